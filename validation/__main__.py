@@ -9,7 +9,8 @@ import typer
 from rich import progress
 from rich.console import Console
 
-from validation.experiments import EXPERIMENTS, real_data
+from validation.experiments import EXPERIMENTS
+from validation.published import RESPONSES
 from validation.trials import Study
 
 _DOCS = Path(__file__).resolve().parent.parent / "docs"
@@ -44,11 +45,12 @@ def main(
         raise typer.BadParameter(
             "the docs hold the full study with seed 0. Name another folder.", param_hint="--output"
         )
-    folder = output or (_DOCS if is_reference_study else None)
+    folder = output.resolve() if output else (_DOCS if is_reference_study else None)
     checks, failures = 0, []
     for name in names:
-        if name == "real-data" and data is None:
-            _console.print("real-data: skipped, as no --data folder was given")
+        # Without the data, the table of variances would lose its rows about them.
+        if data is None and (name == "real-data" or (name == "variances" and folder == _DOCS)):
+            _console.print(f"{name}: skipped, as no --data folder was given")
             continue
         started = time.process_time()
         study = Study(seed=seed, quick=quick, data=data, track=_track)
@@ -61,7 +63,8 @@ def main(
             page.publish(name, findings, folder)
         checks += len(findings.checks)
         failures += [f"FAILED {name}: {failure}" for failure in findings.failures()]
-        _console.print(f"{name}: done in {time.process_time() - started:.0f} s of processor time")
+        seconds = time.process_time() - started
+        _console.print(f"{name}: {len(findings.checks)} rates checked, in {seconds:.0f} s of processor time")
     print(*failures, f"validation: {checks} rates checked, {len(failures)} failures", sep="\n")
     raise typer.Exit(1 if failures else 0)
 
@@ -72,7 +75,7 @@ def _check_arguments(names: list[str], data: Path | None) -> None:
             raise typer.BadParameter(
                 f"no experiment is named {name!r}. Choose from {', '.join(EXPERIMENTS)}."
             )
-    for name in real_data.RESPONSES:
+    for name in RESPONSES:
         if data and not (data / f"{name}.csv").is_file():
             raise typer.BadParameter(f"{data} holds no {name}.csv.", param_hint="--data")
 

@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from validation.estimates import Check, Estimate
+from validation.checks import Check
+from validation.estimates import Estimate
 from validation.findings import Findings
 
 _NOTABLE_GAP = 0.04

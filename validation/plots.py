@@ -1,6 +1,7 @@
 """Draws an experiment's panels side by side."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ def save(panels: Sequence[Panel], file: Path) -> None:
 
 
 def _draw(axes: Axes, panel: Panel) -> None:
-    for series, colour, marker in zip(panel.series, _COLOURS, _MARKERS, strict=False):
+    for series, colour, marker in zip(panel.series, cycle(_COLOURS), cycle(_MARKERS)):
         values, errors, _ = np.array(series.ours).T
         axes.errorbar(
             series.x, values, 2 * errors, color=colour, marker=marker, ms=4, lw=1.4, label=series.label

@@ -19,6 +19,8 @@ STEPWISE_POWER = {
 }
 STEPWISE_MEDIAN_LENGTH = {"model": 0.42, "history": 1.02}
 
+# Each real data set, and its response.
+RESPONSES = {"housing": "medv", "abalone": "rings", "concrete": "strength"}
 # The percentage of differing p-values in which `model` gives the smaller, for each of SUBSAMPLE_ROWS.
 SUBSAMPLE_ROWS = (25, 50, 100)
 SMALLER_P_VALUES = {

@@ -28,6 +28,7 @@ class Record(NamedTuple):
     naive_length: float = math.nan
     bias: float = math.nan  # the estimate less its target, in standard errors
     selective_bias: float = math.nan
+    warnings: frozenset[str] = frozenset()  # the codes of its result
 
 
 class Tests:
@@ -35,7 +36,7 @@ class Tests:
 
     def __init__(self, numbered: Sequence[tuple[int, Record]]) -> None:
         self._numbered = numbered
-        self.trials = np.array([trial for trial, _ in numbered])
+        self.trials = np.array([trial for trial, _ in numbered], int)
 
     def __getitem__(self, field: str) -> NDArray:
         return np.array([getattr(record, field) for _, record in self._numbered])
@@ -57,6 +58,12 @@ class Tests:
     def coverage(self) -> Estimate:
         return estimates.mean(self["covered"], self.trials)
 
+    def misses(self) -> Estimate:
+        return estimates.mean(self["covered"] == 0, self.trials)
+
+    def warned(self, code: str) -> Estimate:
+        return estimates.mean(np.array([code in each for each in self["warnings"]]), self.trials)
+
     def naive_coverage(self) -> Estimate:
         return estimates.mean(self["naive_covered"], self.trials)
 
@@ -66,9 +73,22 @@ class Tests:
     def length(self, share: float = 0.5) -> Estimate:
         return estimates.quantile(self["length"], self.trials, share)
 
+    def length_ratio(self, share: float = 0.5) -> float:
+        """A quantile of the intervals' lengths over the ordinary ones'."""
+        ratios = self["length"] / self["naive_length"]
+        return float(np.quantile(ratios, share, method="nearest")) if len(ratios) else math.nan
+
 
 def coefficient_records(result: Result, sample: Sample) -> list[Record]:
     return [_record(*pair) for pair in zip(result.coefficients, sample.targets(result), strict=True)]
+
+
+def tested_records(result: Result, sample: Sample) -> list[Record]:
+    """Of the coefficients that have a test, and whose true value is known."""
+    pairs = zip(result.coefficients, sample.targets(result), strict=True)
+    return [
+        _record(each, target) for each, target in pairs if each.p_value is not None and np.isfinite(target)
+    ]
 
 
 def factor_records(result: Result, sample: Sample) -> list[Record]:

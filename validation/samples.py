@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy import special
 
 from core import Result
 
 Noise = Callable[[Generator, int], NDArray]
+_MEANS: dict[str, Callable[[NDArray], NDArray]] = {"binomial": special.expit, "poisson": np.exp}
 
 
 class Sample(NamedTuple):
@@ -30,6 +32,32 @@ class Sample(NamedTuple):
         return np.linalg.lstsq(design[rows], self.mean[rows])[0][:-1]
 
 
+class LikelihoodSample(Sample):
+    """Its `mean` is the true linear predictor."""
+
+    def targets(self, result: Result) -> NDArray:
+        """The coefficients that maximise the selected model's expected likelihood.
+
+        If the model lacks a true effect, only plain logistic and Poisson models' are known. Others are NaN.
+        """
+        assert self.mean is not None
+        assert self.regressors is not None
+        family = result.options["family"]
+        X = np.column_stack(
+            [*(self.regressors[each.name] for each in result.coefficients), np.ones(len(self.mean))]
+        )
+        beta = np.linalg.lstsq(X, self.mean)[0]
+        if np.allclose(X @ beta, self.mean):
+            return beta[:-1]
+        if family not in _MEANS or result.options.get("strata"):
+            return np.full(len(beta) - 1, np.nan)
+        for _ in range(10):
+            fitted = _MEANS[family](X @ beta)
+            variances = fitted * (1 - fitted) if family == "binomial" else fitted
+            beta += np.linalg.solve((X.T * variances) @ X, X.T @ (_MEANS[family](self.mean) - fitted))
+        return beta[:-1]
+
+
 def _tested_rows(result: Result) -> NDArray | slice:
     """All, or a split's second half as the manual defines it."""
     if result.options["conditioning"] != "split":
@@ -42,6 +70,11 @@ def _tested_rows(result: Result) -> NDArray | slice:
 Draw = Callable[[Generator], Sample]
 
 
+def named(columns: NDArray) -> dict[str, NDArray]:
+    """As `analyze` names the columns of an array. They are given one to a row."""
+    return {f"x{place}": column for place, column in enumerate(columns, 1)}
+
+
 def normal(rng: Generator, rows: int) -> NDArray:
     return rng.standard_normal(rows)
 
@@ -52,8 +85,7 @@ def linear(rows: int, beta: NDArray, noise: Noise = normal) -> Draw:
     def draw(rng: Generator) -> Sample:
         X = rng.standard_normal((rows, len(beta)))
         mean = X @ beta
-        regressors = {f"x{place}": column for place, column in enumerate(X.T, 1)}
-        return Sample((X, mean + noise(rng, rows)), mean, regressors)
+        return Sample((X, mean + noise(rng, rows)), mean, named(X.T))
 
     return draw
 

@@ -39,9 +39,9 @@ class Tally:
         return self.errors + self.null_p_values
 
     def __str__(self) -> str:
+        separated = f" Untested under separation: {self.separated:,}." if self.separated else ""
         return (
             f"{self.analyses:,} analyses made {self.tests:,} tests. Errors: {len(self.errors):,}. "
             f"Null p-values: {len(self.null_p_values):,}. Unbounded intervals: {self.unbounded_intervals:,}."
-            + f" Untested under separation: {self.separated:,}."
-            * bool(self.separated)
+            + separated
         )

@@ -41,7 +41,8 @@ class Study:
         records: dict[str, list[tuple[int, Record]]] = {label: [] for label in variants}
         for trial, sample, results in self.results(setting, draw, variants, trials):
             for label, result in results.items():
-                records[label] += [(trial, record) for record in gather(result, sample)]
+                codes = frozenset(each.code for each in result.warnings)
+                records[label] += [(trial, each._replace(warnings=codes)) for each in gather(result, sample)]
         if self.tally.errors and not any(records.values()):
             raise RuntimeError(f"No trial gave a result. The last error: {self.tally.errors[-1]}")
         return {label: Tests(numbered) for label, numbered in records.items()}

@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 from core import NumericalError, analyze
 from validation import trials
 from validation.__main__ import main
-from validation.experiments import EXPERIMENTS, pieces
-from validation.experiments.real_data import RESPONSES
+from validation.experiments import EXPERIMENTS, more_models, pieces
+from validation.published import RESPONSES
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -35,6 +35,26 @@ def test_the_command_fails_when_p_values_ignore_the_selection(monkeypatch):
     assert outcome.exit_code == 1
     assert "FAILED factors: false positives" in outcome.stdout
     assert "FAILED factors: coverage" not in outcome.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("p_value", "failure"), [("naive", "false positives, every model"), ("one", "power")]
+)
+def test_even_a_quick_run_fails_tests_that_ignore_the_selection_or_never_reject(
+    monkeypatch, p_value, failure
+):
+    def faulty(*inputs, **options):
+        result = analyze(*inputs, **options)
+        tests = [
+            each.model_copy(update={"log10_p_value": np.log10(each.naive_p_value) * (p_value == "naive")})
+            for each in result.coefficients
+        ]
+        return result.model_copy(update={"coefficients": tests})
+
+    monkeypatch.setattr(trials, "analyze", faulty)
+    monkeypatch.setattr(more_models, "_MODELS", more_models._MODELS[:2])
+    assert f"FAILED more-models: {failure}" in validation("more-models", "--quick").stdout
 
 
 def test_the_command_fails_when_a_region_is_wrong_or_an_analysis_raises(monkeypatch):
@@ -76,6 +96,7 @@ def test_a_rerun_replaces_its_own_tables_and_keeps_the_prose(tmp_path, monkeypat
 
 
 def test_real_data_are_skipped_aloud_without_a_folder():
+    assert "variances: skipped" in validation("variances").stderr
     assert "skipped, as no --data folder was given" in validation("real-data", "--quick").stderr
 
 

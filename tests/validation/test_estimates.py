@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
-from validation import estimates
+from validation import estimates, records
+from validation.checks import Check
 from validation.comparison import Comparison
-from validation.estimates import Check, Estimate
+from validation.estimates import Estimate
+from validation.findings import Findings
 
 TRIALS = np.arange(400)
 
@@ -41,3 +43,29 @@ def test_a_check_fails_when_a_rate_is_off_in_either_direction(rate, passed):
 def test_a_difference_from_the_authors_counts_their_error_too():
     gap = Comparison("setting", Estimate(0.5, 0.01, 1600), theirs=0.2, their_tests=1600 / 3).gap
     assert gap[:2] == pytest.approx((0.3, 0.02))
+
+
+def test_rates_that_pass_one_by_one_fail_together():
+    findings, rate = Findings(), estimates.mean(TRIALS[:40] < 8, TRIALS[:40])
+    findings.at_most("one", rate, 0.05)
+    findings.require_in_all("ten", [rate] * 10, 0.05)
+    assert findings.failures() == ["ten, in all: 0.200 ± 0.020, where at most 0.05 is expected"]
+
+
+def test_the_verdict_owns_up_to_checks_that_rest_on_few_tests_or_none():
+    findings = Findings()
+    for count in (400, 10, 0):
+        findings.at_most("rate", estimates.mean(TRIALS[:count] < 0, TRIALS[:count]), 0.05)
+    assert findings.markdown() == (
+        "2 of 2 checked rates are within 3.5 standard errors. Too few tests to show a miss of 0.1: 1. "
+        "Further rates with no test at all: 1."
+    )
+
+
+@pytest.mark.parametrize("count", [400, 0])
+def test_tests_that_never_reject_and_an_excuse_without_its_warning_are_faults(count):
+    findings = Findings()
+    idle = records.Tests([(trial, records.Record("x1", 0.0, 1.0)) for trial in range(count)])
+    findings.require_power("idle", idle)
+    findings.require_warning("idle", idle, "few_events")
+    assert [each.split(",")[0] for each in findings.failures()] == ["power", "`few_events`"]

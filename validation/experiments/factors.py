@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from validation.experiments.small_samples import calibration
+from validation.calibration import calibration
 from validation.findings import Findings
 from validation.records import factor_records
 from validation.samples import Draw, Sample

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from core import Options, Result
+from validation.checks import MOST_ERRORS
 from validation.estimates import Estimate
 from validation.findings import Findings, Panel, Series
 from validation.records import ALPHA, Record, coefficient_records
@@ -21,8 +21,6 @@ _TRUTH = np.array([0.5, 0.3, 0, 0, 0, 0])
 _NAMES = [f"x{place}" for place in range(1, len(_TRUTH) + 1)]
 _CLUSTER_SIZE = 5
 _ESTIMANDS = {"selected": {}, "full": {"estimand": "full"}}
-_SLACK = 0.015  # beyond it, a result must say that it is too bold
-_WARNINGS = {"few_clusters", "few_residual_df", "few_imputations"}
 
 Fitter = Callable[[Generator, NDArray, NDArray], Any]
 
@@ -30,28 +28,31 @@ Fitter = Callable[[Generator, NDArray, NDArray], Any]
 def run(study: Study) -> Findings:
     findings, rows = Findings(), []
     series: dict[str, list[Estimate]] = {name: [] for name in _ESTIMANDS}
-    for label, draw, full_trials in (
-        ("Mixed model, 20 clusters", _clustered(_mixed, 20), 500),
-        ("Mixed model, 100 clusters", _clustered(_mixed, 100), 500),
-        ("Logistic GEE, 30 clusters", _clustered(_gee, 30), 600),
-        ("Logistic GEE, 150 clusters", _clustered(_gee, 150), 600),
-        ("Least squares, `df` 10", _least_squares(10), 2000),
-        ("Least squares, `df` 40", _least_squares(40), 2000),
-        ("100 rows, 5 imputations", _imputed(100, 5), 1000),
-        ("100 rows, 20 imputations", _imputed(100, 20), 1000),
+    for label, draw, full_trials, warning in (
+        ("Mixed model, 20 clusters", _clustered(_mixed, 20), 500, "few_clusters"),
+        ("Mixed model, 100 clusters", _clustered(_mixed, 100), 500, None),
+        ("Logistic GEE, 30 clusters", _clustered(_gee, 30), 600, "few_clusters"),
+        ("Logistic GEE, 150 clusters", _clustered(_gee, 150), 600, None),
+        ("Least squares, `df` 10", _least_squares(10), 2000, "few_residual_df"),
+        ("Least squares, `df` 40", _least_squares(40), 2000, None),
+        ("100 rows, 5 imputations", _imputed(100, 5), 1000, "few_imputations"),
+        ("100 rows, 20 imputations", _imputed(100, 20), 1000, None),
     ):
-        trials, warned = study.size(full=full_trials, quick=15), set[str]()
-        found = study.run(label, draw, _ESTIMANDS, trials, partial(_records, warned=warned))
+        trials = study.size(full=full_trials, quick=15)
+        found = study.run(label, draw, _ESTIMANDS, trials, _records)
         row: list[object] = [label, f"{trials:,}"]
         for estimand, tests in found.items():
-            misses = tests.coverage()._replace(value=1 - tests.coverage().value)
-            if not warned:
-                findings.at_most(f"misses, {label}, {estimand}", misses, ALPHA + _SLACK)
+            where = f"{label}, {estimand}"
+            if warning:
+                findings.require_warning(where, tests, warning)
+            else:
+                findings.at_most(f"misses, {where}", tests.misses(), MOST_ERRORS)
+            findings.require_power(where, tests.of(*_NAMES[:2]))
             series[estimand].append(tests.coverage())
             row += [tests.coverage(), f"{tests.length().value / np.median(tests['naive_length']):.2f}"]
         noise = found["full"].of(*_NAMES[2:])
         row += [noise.rejections(), f"{noise.naive_rejections().value:.2f}"]
-        rows.append([*row, ", ".join(f"`{code}`" for code in sorted(warned))])
+        rows.append([*row, f"`{warning}`" if warning else ""])
     lines = [Series(name, range(1, len(rows) + 1), each) for name, each in series.items()]
     findings.panels.append(Panel("From estimates", "row of the table", "coverage", lines, 1 - ALPHA))
     findings.table(
@@ -73,8 +74,7 @@ def run(study: Study) -> Findings:
     return findings
 
 
-def _records(result: Result, sample: Sample, warned: set[str]) -> list[Record]:
-    warned.update(_WARNINGS.intersection(each.code for each in result.warnings))
+def _records(result: Result, sample: Sample) -> list[Record]:
     if result.options.get("estimand") == "full":
         sample = _sample(sample.inputs, np.eye(len(_TRUTH)))
     return coefficient_records(result, sample)

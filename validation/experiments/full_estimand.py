@@ -5,27 +5,16 @@ from typing import Any
 
 from numpy.random import Generator
 
-from validation.experiments.tables import (
-    FAMILIES,
-    capped,
-    length_ratio,
-    linear_predictor,
-    misses,
-    normal_columns,
-    roles,
-    tested_records,
-    with_response,
-)
+from validation.checks import MOST_ERRORS
+from validation.error_rates import TRUE_FEATURES
 from validation.findings import Findings, Panel, Series
-from validation.records import ALPHA
+from validation.records import ALPHA, tested_records
 from validation.samples import Sample
+from validation.tables import FAMILIES, linear_predictor, normal_columns, roles, with_response
 from validation.trials import Study, conditionings
 
-_MOST_MISSES = 0.065
-_COMPARISONS = (
-    (150, 50, 20, 0.0, 100),
-    (100, 10, 5, 0.5, 600),
-)  # rows, columns, effects, correlation, trials
+# Rows, columns, true effects, the columns' correlation, and trials.
+_COMPARISONS = ((150, 50, 20, 0.0, 100), (100, 10, 5, 0.5, 600))
 _EFFECTS = (0.6, -0.5, 0.4)
 _COLUMNS = 10
 # A label, the rows, the linear predictor's mean, and the options.
@@ -58,8 +47,8 @@ def _compare(study: Study, findings: Findings) -> None:
         draw = partial(_draw, "gaussian", n, p, (0.25,) * count, correlation, 0.0)
         for name, tests in study.run(label, draw, variants, trials).items():
             confirmed = tests.of(*(f"x{place + 1}" for place in range(count))).confirmed(trials)
-            coverage = 1 - capped(findings, f"misses, {label}, {name}", misses(tests), ALPHA).value
-            lengths = length_ratio(tests, 0.5), length_ratio(tests, 0.9)
+            coverage = 1 - findings.at_most(f"misses, {label}, {name}", tests.misses(), ALPHA).value
+            lengths = [f"{tests.length_ratio(share):.3g}" for share in (0.5, 0.9)]
             rows.append([label, f"`{name}`", f"{coverage:.3f}", *lengths, f"{confirmed:.1f} of {count}"])
     findings.table(
         "**A linear model** by AIC with sigma known, and effects of 0.25. Lengths are over ordinary ones.",
@@ -69,7 +58,7 @@ def _compare(study: Study, findings: Findings) -> None:
 
 
 def _cover(study: Study, findings: Findings) -> None:
-    rows, series = [], []
+    rows, series, checked = [], [], []
     for family, settings in _SETTINGS.items():
         rates = []
         for label, n, mean, options in settings:
@@ -80,14 +69,18 @@ def _cover(study: Study, findings: Findings) -> None:
                 f"full, {family}, {label}", draw, variants, study.size(full=300, quick=10), tested_records
             )
             free, exposure = found["free"], found["forced"].of("x1")
-            rates.append(misses(free))
-            forced = misses(exposure)
-            if family != "cox" or not label:  # the others get the warning few_events
-                capped(findings, f"misses, {family}, {label}", rates[-1], _MOST_MISSES)
-                capped(findings, f"misses, {family}, {label}, forced", forced, _MOST_MISSES)
+            rates.append(free.misses())
+            forced = exposure.misses()
+            findings.require_power(f"{family}, {label}", free.of(*TRUE_FEATURES))
+            if family == "cox" and label:
+                findings.require_warning(f"{family}, {label}", free, "few_events")
+            else:
+                checked.append(findings.at_most(f"misses, {family}, {label}", rates[-1], MOST_ERRORS))
+                findings.at_most(f"misses, {family}, {label}, forced", forced, MOST_ERRORS)
             naive = f"{1 - free.naive_coverage().value:.3f}"
-            rows.append([f"`{family}`", n, label, rates[-1], naive, length_ratio(free, 0.5), forced])
+            rows.append([f"`{family}`", n, label, rates[-1], naive, f"{free.length_ratio():.3g}", forced])
         series.append(Series(family, range(1, len(rates) + 1), rates))
+    findings.require_in_all("misses", checked, MOST_ERRORS)
     findings.panels.append(Panel("estimand=full", "the family's row in the table", "misses", series, ALPHA))
     findings.table(
         "**Misses** of 95% intervals, with ten columns whose correlations are 0.3. A small table has three "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from validation import estimates
-from validation.estimates import Estimate
+from validation.checks import MOST_ERRORS
 from validation.findings import Findings, Panel, Series
 from validation.records import ALPHA, Tests
 from validation.samples import linear
@@ -13,7 +13,6 @@ _CONDITIONINGS = ("model", "hybrid", "carve", "split")
 # Rows, columns, true effects, their size, and trials in the full and the quick study.
 _SETTINGS = ((25, 13, 4, 0.75, 2000, 150), (100, 10, 5, 0.25, 2000, 150), (150, 50, 20, 0.25, 400, 15))
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
-_APPROXIMATE = 0.015
 _FEW_DF = 30
 _HEADER = [
     "conditioning",
@@ -35,9 +34,9 @@ def run(study: Study) -> Findings:
         for name, tests in study.run(setting, linear(n, beta), conditionings(_CONDITIONINGS), trials).items():
             ratios = tests["length"] / tests["naive_length"]
             lengths = [estimates.quantile(ratios, tests.trials, share) for share in _SHARES]
-            coverage = _coverage(
-                findings, f"{setting}, {name}", tests, is_promised=name != "carve" or n - p > _FEW_DF
-            )
+            _check(findings, setting, name, tests, n - p)
+            findings.require_power(f"{setting}, {name}", tests.of(*true))
+            coverage = tests.coverage()
             confirmed, biases = (
                 tests.of(*true).confirmed(trials),
                 [_bias(tests.of(*true), field) for field in ("bias", "selective_bias")],
@@ -53,12 +52,15 @@ def run(study: Study) -> Findings:
     return findings
 
 
-def _coverage(findings: Findings, label: str, tests: Tests, *, is_promised: bool) -> Estimate:
+def _check(findings: Findings, setting: str, conditioning: str, tests: Tests, df: int) -> None:
     """Only too little coverage fails, as hybrid and split may have more. With few rows, carve warns."""
-    if is_promised:
-        limit = ALPHA + _APPROXIMATE * label.endswith("carve")
-        findings.at_most(f"misses, {label}", estimates.mean(~tests["covered"], tests.trials), limit)
-    return tests.coverage()
+    label = f"{setting}, {conditioning}"
+    if conditioning != "carve":
+        findings.at_most(f"misses, {label}", tests.misses(), ALPHA)
+    elif df > _FEW_DF:
+        findings.at_most(f"misses, {label}", tests.misses(), MOST_ERRORS)
+    else:
+        findings.require_warning(label, tests, "few_residual_df")
 
 
 def _bias(tests: Tests, field: str) -> str:

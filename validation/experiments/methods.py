@@ -1,28 +1,17 @@
-"""Screens, stages, other programs' rules, subsets, the lasso and users' functions, under both estimands."""
+"""Screens, stages, other programs' rules, subsets and the lasso, under both estimands."""
 
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from validation.experiments.tables import (
-    capped,
-    length_ratio,
-    linear_predictor,
-    misses,
-    normal_columns,
-    roles,
-    tested_records,
-    with_response,
-)
+from validation.error_rates import TRUE_FEATURES, ErrorRates, check_together
 from validation.findings import Findings, Panel, Series
-from validation.records import ALPHA
-from validation.samples import Sample
+from validation.records import ALPHA, tested_records
+from validation.tables import awkward_sample, roles
 from validation.trials import Study
 
-_ROWS, _COLUMNS = 200, 8
-_MOST_MISSES = 0.065
+_ESTIMANDS = ("selected", "full")
 _EFFECTS = {
     "gaussian": (0.3, -0.2, 0.15),
     "binomial": (0.7, -0.5, 0.3),
@@ -64,38 +53,35 @@ _SETTINGS = (
 
 
 def run(study: Study) -> Findings:
-    findings, rows, rates = Findings(), [], {"selected": list[Any](), "full": list[Any]()}
+    findings, rows = Findings(), []
+    settings = {name: list[ErrorRates]() for name in _ESTIMANDS}
     for label, family, options, full in _SETTINGS:
-        variants = {name: roles(family) | options | {"estimand": name} for name in rates}
+        variants = {name: roles(family) | options | {"estimand": name} for name in _ESTIMANDS}
         trials, where = study.size(full=full, quick=4), f"{label}, {family}"
         null = study.run(
-            f"null, {where}", partial(_draw, family, (0.0,)), variants, 3 * trials, tested_records
+            f"null, {where}", partial(awkward_sample, family, (0.0,)), variants, 3 * trials, tested_records
         )
         real = study.run(
-            f"effects, {where}", partial(_draw, family, _EFFECTS[family]), variants, trials, tested_records
+            f"effects, {where}",
+            partial(awkward_sample, family, _EFFECTS[family]),
+            variants,
+            trials,
+            tested_records,
         )
         for name, tests in real.items():
-            if len(tests.trials) == 0 or len(null[name].trials) == 0:
-                continue
-            false_positives = capped(
-                findings, f"false positives, {where}, {name}", null[name].rejections(), _MOST_MISSES
+            noise = null[name]
+            settings[name].append(rates := ErrorRates(noise, tests))
+            rates.check(findings, f"{where}, {name}")
+            on_noise = noise.rejections(), f"{noise.naive_rejections().value:.2f}"
+            length, power = (
+                f"{tests.length_ratio():.3g}",
+                f"{tests.of(*TRUE_FEATURES).rejections().value:.2f}",
             )
-            rates[name].append(capped(findings, f"misses, {where}, {name}", misses(tests), _MOST_MISSES))
-            naive = f"{null[name].naive_rejections().value:.2f}"
-            power = f"{tests.of('x1', 'x2', 'x3').rejections().value:.2f}"
-            rows.append(
-                [
-                    label,
-                    f"`{family}`",
-                    f"`{name}`",
-                    false_positives,
-                    naive,
-                    rates[name][-1],
-                    length_ratio(tests, 0.5),
-                    power,
-                ]
-            )
-    series = [Series(name, range(1, len(each) + 1), each) for name, each in rates.items()]
+            rows.append([label, f"`{family}`", f"`{name}`", *on_noise, tests.misses(), length, power])
+    series, places = [], range(1, len(_SETTINGS) + 1)
+    for name, found in settings.items():
+        check_together(findings, name, found)
+        series.append(Series(name, places, [each.with_effects.misses() for each in found]))
     findings.panels.append(
         Panel("With true effects", "the procedure's place in the table", "misses", series, ALPHA)
     )
@@ -106,42 +92,3 @@ def run(study: Study) -> Findings:
         rows,
     )
     return findings
-
-
-def run_functions(study: Study) -> Findings:
-    from sklearn.feature_selection import RFE, SelectKBest, f_regression
-    from sklearn.linear_model import LinearRegression
-
-    findings, rows, rates = Findings(), [], []
-    selectors = {
-        "`SelectKBest`": (SelectKBest(f_regression, k=3), 150),
-        "`RFE`": (RFE(LinearRegression(), n_features_to_select=3, step=3), 100),
-    }
-    for label, (selector, full) in selectors.items():
-        variants = {"": roles("gaussian") | {"select": selector, "grid_step": 0.25}}
-        trials = study.size(full=full, quick=2)
-        (tests,) = study.run(label, partial(_draw, "gaussian", (0.0,)), variants, trials).values()
-        rates.append(findings.false_positives(label, tests))
-        rows.append([label, trials, rates[-1], tests.naive_rejections()])
-    findings.panels.append(
-        Panel(
-            "Pure noise",
-            "the selector's row in the table",
-            "false positives",
-            [Series("selective", (1, 2), rates)],
-            ALPHA,
-        )
-    )
-    findings.table(
-        "**False positives** on pure noise, with three columns kept.",
-        ["selector", "trials", "selective", "naive"],
-        rows,
-    )
-    return findings
-
-
-def _draw(family: str, effects: tuple[float, ...], rng: Generator) -> Sample:
-    """The columns are correlated, one is skewed, and one is a level of a tenth of the rows."""
-    columns = normal_columns(rng, _ROWS, _COLUMNS, 0.3)
-    columns["x7"], columns["x8"] = np.exp(columns["x7"]), (columns["x8"] > 1.28) * 1.0
-    return with_response(rng, family, columns, linear_predictor(columns, effects))

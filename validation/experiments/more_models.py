@@ -8,11 +8,17 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from core import Result
-from validation.experiments.families import CLUSTER_SIZE, MOST_MISSES, error_rates, with_known_targets
-from validation.findings import Findings, Panel, Series
-from validation.records import ALPHA
-from validation.samples import Draw, Sample
+from validation.error_rates import (
+    TRUE_FEATURES,
+    ErrorRates,
+    caption,
+    check_together,
+    noise_panel,
+    with_known_targets,
+)
+from validation.findings import Findings
+from validation.likelihoods import CLUSTER_SIZE
+from validation.samples import Draw, LikelihoodSample, Sample, named
 from validation.trials import Study
 
 _COLUMNS = 8
@@ -29,18 +35,6 @@ class Model(NamedTuple):
     signal: tuple[float, float, float]
     small: int
     moderate: int = 320
-
-
-class _Sample(Sample):
-    def targets(self, result: Result) -> NDArray:
-        """Known only if the model holds every true effect."""
-        assert self.mean is not None
-        assert self.regressors is not None
-        X = np.column_stack(
-            [np.ones(len(self.mean)), *(self.regressors[each.name] for each in result.coefficients)]
-        )
-        beta = np.linalg.lstsq(X, self.mean)[0]
-        return beta[1:] if np.allclose(X @ beta, self.mean) else np.full(len(beta) - 1, np.nan)
 
 
 def _stratified(rng: Generator, eta: NDArray, uniform: NDArray) -> Columns:
@@ -90,9 +84,9 @@ def _draw(model: Model, rows: int, beta: NDArray, clustered: bool) -> Draw:
 
     def draw(rng: Generator) -> Sample:
         X = normal(rng, _COLUMNS)
-        eta, regressors = X[:, :3] @ beta, {f"x{place}": column for place, column in enumerate(X.T, 1)}
+        eta, regressors = X[:, :3] @ beta, named(X.T)
         table = regressors | model.respond(rng, eta, special.ndtr(normal(rng, 1)[:, 0]))
-        return _Sample(
+        return LikelihoodSample(
             (table | ({"cluster": np.arange(rows) // CLUSTER_SIZE} if clustered else {}),), eta, regressors
         )
 
@@ -100,7 +94,7 @@ def _draw(model: Model, rows: int, beta: NDArray, clustered: bool) -> Draw:
 
 
 def run(study: Study) -> Findings:
-    findings, rows, selective, ordinary = Findings(), [], [], []
+    findings, rows, settings = Findings(), [], []
     for model in _MODELS:
         for n, clustered, full in (
             (model.small, False, 300),
@@ -113,19 +107,16 @@ def run(study: Study) -> Findings:
             null, effects = (_draw(model, n, np.array(beta), clustered) for beta in ((0, 0, 0), model.signal))
             (on_noise,) = study.run(f"null, {label}", null, options, 2 * trials).values()
             (tests,) = study.run(f"signal, {label}", effects, options, trials, with_known_targets).values()
-            false_positives, rates = error_rates(findings, label, on_noise, tests)
+            rates = ErrorRates(on_noise, tests)
+            rates.check(findings, label)
             length = f"{np.nanmedian(tests['length'] / tests['naive_length']):.2f}"
-            confirmed = f"{tests.of('x1', 'x2', 'x3').rejections().value:.2f}"
-            rows.append([model.label, n, inference, trials, *rates, length, confirmed])
-            selective.append(false_positives)
-            ordinary.append(on_noise.naive_rejections())
-    places = range(1, len(rows) + 1)
-    series = [Series("selective", places, selective), Series("naive", places, ordinary)]
-    findings.panels.append(Panel("Pure noise", "the row in the table", "false positives", series, ALPHA))
+            confirmed = f"{tests.of(*TRUE_FEATURES).rejections().value:.2f}"
+            rows.append([model.label, n, inference, trials, *rates.cells(), length, confirmed])
+            settings.append(rates)
+    check_together(findings, "every model", settings)
+    findings.panels.append(noise_panel("Pure noise", "the row in the table", settings))
     findings.table(
-        "**False positives** on pure noise, and **coverage** of 95% intervals with three true effects, "
-        f"after the default selection among {_COLUMNS} columns. Pure noise gets twice the trials listed. "
-        f"Each rate of error is checked against {MOST_MISSES:.1%}.",
+        caption(_COLUMNS),
         [
             "model",
             "n",

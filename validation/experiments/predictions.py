@@ -42,8 +42,8 @@ def _coverage(study: Study, findings: Findings) -> None:
         variant = {"target": "y", "family": family, "predict": [_NEW_ROW], **options}
         label, gather = f"`{family}`, `{conditioning}`", partial(_records, family)
         tests = study.run(f"means, {family}", partial(_draw, family), {"": variant}, trials, gather)[""]
-        findings.at_most(f"misses, {label}", estimates.mean(~tests["covered"], tests.trials), ALPHA)
-        lengths = np.quantile(tests["length"] / tests["naive_length"], [0.5, 0.9], method="nearest")
+        findings.at_most(f"misses, {label}", tests.misses(), ALPHA)
+        lengths = tests.length_ratio(), tests.length_ratio(0.9)
         rows.append([label, tests.coverage(), tests.naive_coverage(), "{:.2f}, {:.1f}".format(*lengths)])
     findings.table(
         f"**Coverage** of a new row's mean by 95% intervals, in {trials:,} trials.",

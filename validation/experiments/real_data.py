@@ -11,12 +11,10 @@ from core import analyze
 from validation import estimates
 from validation.estimates import Estimate
 from validation.findings import Findings, Panel, Series
-from validation.published import SMALLER_P_VALUES, SUBSAMPLE_ROWS
+from validation.published import RESPONSES, SMALLER_P_VALUES, SUBSAMPLE_ROWS
 from validation.records import Tests
 from validation.samples import Draw, Sample
 from validation.trials import Study, Variants, conditionings
-
-RESPONSES = {"housing": "medv", "abalone": "rings", "concrete": "strength"}
 
 DataSets = dict[str, tuple[NDArray, NDArray]]
 

@@ -4,15 +4,14 @@ from itertools import product
 
 import numpy as np
 
-from validation.findings import Findings, Panel, Series
-from validation.records import Tests
+from validation.calibration import calibration
+from validation.findings import Findings
 from validation.samples import linear
 from validation.trials import Study, Variants
 
 _SHAPES = ((20, 15), (25, 13), (100, 10))
 _SIGNAL = (1, -0.5, 0.5, 0.25)
 _PROCEDURES: dict[str, dict[str, int]] = {"every default": {}, "`steps=3`": {"steps": 3}}
-_LEVELS = (0.01, 0.05, 0.1, 0.15, 0.2)
 _HEADER = ["n", "p", "procedure", "trials", "exact pivot", "`full_model` plugged in", "naive"]
 
 
@@ -42,13 +41,3 @@ def run(study: Study) -> Findings:
         coverage,
     )
     return findings
-
-
-def calibration(title: str, exact: Tests, plug_in: Tests) -> Panel:
-    """A valid test follows the dotted line: it rejects a true null as often as its level says."""
-    series = [
-        Series("exact pivot", _LEVELS, [exact.rejections(level) for level in _LEVELS]),
-        Series("sigma plugged in", _LEVELS, [plug_in.rejections(level) for level in _LEVELS]),
-        Series("naive", _LEVELS, [exact.naive_rejections(level) for level in _LEVELS]),
-    ]
-    return Panel(title, "level of the test", "false positives", series, _LEVELS, logarithmic=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,17 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from core import Result
-from validation.experiments.tables import (
-    FAMILIES,
-    capped,
-    misses,
-    normal_columns,
-    roles,
-    tested_records,
-    with_response,
-)
+from validation.estimates import Estimate
 from validation.findings import Findings, Panel, Series
-from validation.records import ALPHA, Record, Tests, factor_records
+from validation.records import ALPHA, Record, factor_records, tested_records
 from validation.samples import Sample
+from validation.tables import FAMILIES, normal_columns, roles, with_response
 from validation.trials import Study
 
 _ROWS, _CLUSTER_SIZE = 200, 5
 _CLUSTERS = np.arange(_ROWS) // _CLUSTER_SIZE
 _CONDITIONINGS = ("model", "hybrid", "carve")
-_MOST_MISSES = 0.07
+_MOST_ERRORS = 0.07
 _ERRORS: dict[str, dict[str, Any]] = {
     "plain": {},
     "`robust`": {"robust": True},
@@ -54,8 +48,8 @@ _OF_CLUSTERS: Kinds = {f"{count} clusters": partial(_treated, count) for count i
 def run(study: Study) -> Findings:
     findings, rows = Findings(), {"null": list[list[object]](), "effect": list[list[object]]()}
     cluster_rows: list[list[object]] = []
-    pooled = {name: Series(name, [], []) for name in _CONDITIONINGS}
-    for place, (family, errors) in enumerate(((f, e) for f in FAMILIES for e in _ERRORS), 1):
+    false_positives, misses = ({name: list[Estimate]() for name in _CONDITIONINGS} for _ in range(2))
+    for family, errors in product(FAMILIES, _ERRORS):
         kinds = _OF_CLUSTERS if "cluster" in errors else _OF_ROWS
         variants = {
             name: roles(family) | _ERRORS[errors] | {"conditioning": name, "force": "x1"}
@@ -80,28 +74,32 @@ def run(study: Study) -> Findings:
             start, where = [f"`{family}`", errors, f"`{name}`"], f"{label}, {name}"
             everything = null[name].of(*kinds, "factor")
             rates = [
-                _rate(findings, f"false positives, {where}, {kind}", null[name].of(kind), Tests.rejections)
+                _checked(findings, f"false positives, {where}, {kind}", null[name].of(kind).rejections())
                 for kind in (*kinds, "factor")
             ]
-            rates.append(f"{100 * everything.rejections(0.001).value:.2f}" if len(everything.trials) else "")
+            rates.append(f"{100 * everything.rejections(0.001).value:.2f}")
             missed = [
-                _rate(findings, f"misses, {where}, {kind}", real[name].of(kind), misses) for kind in kinds
+                _checked(findings, f"misses, {where}, {kind}", real[name].of(kind).misses()) for kind in kinds
             ]
             if kinds is _OF_CLUSTERS:
                 cluster_rows.append([start[0], start[2], *rates, *missed])
             else:
                 rows["null"].append([*start, *rates])
-                rows["effect"].append([*start, *missed, _lengths(real[name].of(*kinds))])
-            if len(everything.trials):
-                pooled[name] = Series(
-                    name, [*pooled[name].x, place], [*pooled[name].ours, everything.rejections()]
-                )
+                rows["effect"].append([*start, *missed, f"{real[name].of(*kinds).length_ratio():.2g}"])
+            false_positives[name].append(everything.rejections())
+            misses[name].append(real[name].of(*kinds).misses())
+            findings.require_in_all(f"false positives, {where}", false_positives[name][-1:], _MOST_ERRORS)
+            findings.require_in_all(f"misses, {where}", misses[name][-1:], _MOST_ERRORS)
+            findings.require_power(where, real[name].of("x1"))
+    for name in _CONDITIONINGS:
+        findings.require_in_all(f"false positives, {name}", false_positives[name], _MOST_ERRORS)
+        findings.require_in_all(f"misses, {name}", misses[name], _MOST_ERRORS)
     findings.panels.append(
         Panel(
             "Thin columns, pure noise",
             "family and errors, in turn",
             "false positives",
-            list(pooled.values()),
+            [Series(name, range(1, len(rates) + 1), rates) for name, rates in false_positives.items()],
             ALPHA,
         )
     )
@@ -159,11 +157,6 @@ def _gather(result: Result, sample: Sample) -> list[Record]:
     return [each._replace(name=each.name.rstrip("'")) for each in (*tested_records(result, sample), *factors)]
 
 
-def _rate(findings: Findings, label: str, tests: Tests, measure: Callable[[Tests], Any]) -> str:
-    if len(tests.trials) == 0:
-        return "none"
-    return f"{100 * capped(findings, label, measure(tests), _MOST_MISSES).value:.1f} ({len(tests.trials)})"
-
-
-def _lengths(tests: Tests) -> str:
-    return f"{np.median(tests['length'] / tests['naive_length']):.2g}" if len(tests.trials) else ""
+def _checked(findings: Findings, label: str, rate: Estimate) -> str:
+    findings.at_most(label, rate, _MOST_ERRORS)
+    return f"{100 * rate.value:.1f} ({rate.tests})" if rate.tests else "none"

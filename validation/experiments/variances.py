@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from validation import estimates
 from validation.estimates import Estimate
-from validation.experiments.real_data import RESPONSES
 from validation.findings import Findings, Panel, Series
-from validation.records import Record, Tests, coefficient_records, factor_records
-from validation.samples import Draw, Sample
+from validation.published import RESPONSES
+from validation.records import ALPHA, Record, Tests, coefficient_records, factor_records
+from validation.samples import Draw, Sample, named
 from validation.trials import Study, Variants
 
 _CONDITIONINGS = ("model", "hybrid", "carve")
@@ -57,7 +57,7 @@ def run(study: Study) -> Findings:
         for name, ours in zip(_HEADER[2:], columns, strict=True)
     ]
     findings.panels.append(
-        Panel("Noise that clusters share", "clusters", "false positives", series, 0.05, True)
+        Panel("Noise that clusters share", "clusters", "false positives", series, ALPHA, True)
     )
     return findings
 
@@ -126,13 +126,13 @@ def _normal_on(table: Table) -> Draw:
 
 
 def _normal(rows: int, columns: int) -> Draw:
-    return lambda rng: _normal_on(_named(rng.standard_normal((columns, rows))))(rng)
+    return lambda rng: _normal_on(named(rng.standard_normal((columns, rows))))(rng)
 
 
 def _growing(rng: Generator) -> Sample:
     """The noise grows with x1, and is twice as large in one rare level of each factor."""
     rows, shares = 200, [0.4, 0.4, 0.2]
-    table = _named(rng.standard_normal((6, rows))) | {
+    table = named(rng.standard_normal((6, rows))) | {
         name: rng.choice(list("abc"), rows, p=shares) for name in "fg"
     }
     spread = np.exp(table["x1"] / 2) * (1 + (table["f"] == "c"))
@@ -148,10 +148,6 @@ def _clustered(count: int) -> Draw:
         factors = {
             name: np.array(list("abc"))[np.digitize(each, [-0.6, 0.6])] for name, each in (("f", f), ("g", g))
         }
-        return Sample(({**_named(np.array(columns)), **factors, "group": group, "y": y},))
+        return Sample(({**named(np.array(columns)), **factors, "group": group, "y": y},))
 
     return draw
-
-
-def _named(columns: NDArray) -> Table:
-    return {f"x{place}": column for place, column in enumerate(columns, 1)}

@@ -8,11 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from core import Result
-from validation.estimates import Estimate
-from validation.experiments.families import Ceiling, LikelihoodSample
-from validation.findings import Findings
-from validation.records import Record, Tests, coefficient_records
-from validation.samples import Sample
+from validation.samples import LikelihoodSample, Sample, named
 
 FAMILIES = ("gaussian", "binomial", "poisson", "cox")
 
@@ -54,7 +50,7 @@ def with_response(
 def normal_columns(rng: Generator, rows: int, count: int, correlation: float = 0.0) -> dict[str, NDArray]:
     X = np.sqrt(1 - correlation) * rng.standard_normal((count, rows))
     X += np.sqrt(correlation) * rng.standard_normal(rows)
-    return {f"x{place}": column for place, column in enumerate(X, 1)}
+    return named(X)
 
 
 def linear_predictor(columns: dict[str, NDArray], effects: tuple[float, ...]) -> NDArray:
@@ -62,24 +58,8 @@ def linear_predictor(columns: dict[str, NDArray], effects: tuple[float, ...]) ->
     return np.pad(effects, (0, len(columns) - len(effects))) @ np.array(list(columns.values()))
 
 
-def tested_records(result: Result, sample: Sample) -> list[Record]:
-    """Of the coefficients that have a test, and whose true value is known."""
-    triples = zip(
-        coefficient_records(result, sample), result.coefficients, sample.targets(result), strict=True
-    )
-    return [record for record, each, target in triples if each.p_value is not None and np.isfinite(target)]
-
-
-def misses(tests: Tests) -> Estimate:
-    coverage = tests.coverage()
-    return coverage._replace(value=1 - coverage.value)
-
-
-def capped(findings: Findings, label: str, rate: Estimate, ceiling: float) -> Estimate:
-    findings.checks.append(Ceiling(label, rate, ceiling))
-    return rate
-
-
-def length_ratio(tests: Tests, share: float) -> str:
-    """A quantile of the intervals' lengths over the ordinary ones'."""
-    return f"{np.quantile(tests['length'] / tests['naive_length'], share, method='nearest'):.3g}"
+def awkward_sample(family: str, effects: tuple[float, ...], rng: Generator) -> Sample:
+    """200 rows of eight correlated columns. One is skewed, and one marks a tenth of the rows."""
+    columns = normal_columns(rng, 200, 8, 0.3)
+    columns["x7"], columns["x8"] = np.exp(columns["x7"]), (columns["x8"] > 1.28) * 1.0
+    return with_response(rng, family, columns, linear_predictor(columns, effects))
