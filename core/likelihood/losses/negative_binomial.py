@@ -24,6 +24,7 @@ _TABULATED = 32  # later terms of the sum over j come from Stirling's series, wh
 _LARGEST_EXPONENT = 100.0  # beyond it, T is linear in η, with the slope y + θ
 _SHORT_STEP = 2e-5  # in log(α + unit); the error that it leaves in the loss is its cube
 _MOST_ITERATIONS = 200
+_FEW_ROWS = 100
 
 Taylor = tuple[float, float, float]
 """A value, and its first two derivatives by α."""
@@ -79,11 +80,14 @@ def _evaluate(state: Overdispersed, predictor: Floats, residuals: Floats) -> flo
     start = max(start + (start + unit) * math.expm1(min(max(step, -1.0), 1.0)), 0.0)
     linear_part = _set_means(state, predictor)
     loss, dispersion, inverse_curvature = _minimise(state, start)
-    # A huge count that is fitted closely makes a minimum of its own near α = 0, which may not be the lowest.
-    if dispersion < unit / 10 and state.largest * unit > 10:
-        value, slope, _ = _in_dispersion(state, unit)
-        if slope < 0 or value < loss:
-            other = _minimise(state, unit)
+    # A count that is fitted closely, and is huge or one of few, makes a minimum of its own near α = 0.
+    # The lower of the two must be found, whichever the last predictor left α near to.
+    is_low, has_few_rows = dispersion < unit / 10, len(predictor) < _FEW_ROWS
+    if has_few_rows or (is_low and state.largest * unit > 10):
+        start = unit if is_low else 0.0
+        value, slope, _ = _in_dispersion(state, start)
+        if value < loss or (is_low and (slope < 0 or has_few_rows)):
+            other = _minimise(state, start)
             if other[0] < loss:
                 loss, dispersion, inverse_curvature = other
     state.fitted[DISPERSION], state.fitted[_INVERSE_CURVATURE] = dispersion, inverse_curvature

@@ -13,9 +13,10 @@ from core.fits.interpolation import Smooth, from_values
 from core.fits.likelihood import LikelihoodFits, Observations
 from core.runtime.arrays import Floats, Integers
 from core.selection.cross_validation.plan import FoldPlan
+from core.selection.cross_validation.runaway import Runaway, runaway_of
 
 _ROUGH_LOSS = 0.001
-_HOPELESS = 1e100  # stands in for a deviance that overflows
+_HOPELESS = 1e100  # stands in for a deviance that overflows, or has no limit
 _TIE = 1e-9
 
 
@@ -51,7 +52,7 @@ class Losses(NamedTuple):
         ]
 
 
-class HeldOut:
+class FoldLosses:
     """The folds along one line."""
 
     def __init__(self, fits: LikelihoodFits, parts: list[Observations]) -> None:
@@ -71,21 +72,38 @@ class HeldOut:
 
         def exact(t: float) -> Floats:
             fit = training.curves.fit(model, t).coefficients[None]
-            return self.deviances(columns, fit, t, training.deviances_at(columns, fit, t))
+            own = training.deviances_at(columns, fit, t)
+            if runaway := _runaway(training, model):
+                if runaway.is_perfect:
+                    return np.array([_HOPELESS])
+                fit = runaway.pinned(fit[0])[None]
+                own = training.deviances_at(columns, fit, t)
+            return self.deviances(columns, fit, t, own)
 
-        return self._smooth.setdefault((fold, model), from_values(exact, _ROUGH_LOSS))(at)[0]
+        found = self._smooth.setdefault((fold, model), from_values(exact, _ROUGH_LOSS))(at)[0]
+        return np.where(np.abs(found) > _HOPELESS / 2, _HOPELESS, found)  # so that rounding breaks no tie
 
     def losses(self, deviances: Floats) -> Losses:
         return Losses(deviances, self._counts, self._fits.observations.unit)
 
 
-def held_out(fits: LikelihoodFits, plan: FoldPlan) -> HeldOut:
+def held_out(fits: LikelihoodFits, plan: FoldPlan) -> FoldLosses:
     shared = fits.observations.memo
     if plan not in shared:
         shared[plan] = _training_sets(fits.observations, plan)
     if plan not in fits.memo:
-        fits.memo[plan] = HeldOut(fits, shared[plan])
+        fits.memo[plan] = FoldLosses(fits, shared[plan])
     return fits.memo[plan]
+
+
+def _runaway(training: LikelihoodFits, model: int) -> Runaway | None:
+    """The model's fit was the last to be evaluated. All lines share the answer."""
+    rows, shared = training.observations.rows, training.observations.memo
+    if not rows.outcome.informative_groups(training.curves.work).any():  # no row is fitted perfectly
+        return None
+    if (key := (Runaway, model)) not in shared:
+        shared[key] = runaway_of(rows, model)
+    return shared[key]
 
 
 def _training_sets(observations: Observations, plan: FoldPlan) -> list[Observations]:
