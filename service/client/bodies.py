@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import orjson
+from pydantic import BaseModel
 
 from core.data.columns import number_label
 from core.data.table import Column, Table, Text
@@ -61,7 +62,11 @@ def _field(name: str, value: Any) -> str | list[str]:
     if isinstance(value, str):
         return value
     plain = orjson.loads(_json(value))
-    if name in ("covariance", "predict") or (name == "groups" and isinstance(plain, dict)):
+    if (
+        name in ("covariance", "predict")
+        or _is_nested(plain)
+        or (name == "groups" and isinstance(plain, dict))
+    ):
         return _json(plain).decode()
     if name == "features" and not plain:  # It would not arrive, and every column would be offered.
         raise OptionError("features is empty. To offer no other terms, name the forced ones.", option=name)
@@ -70,6 +75,10 @@ def _field(name: str, value: Any) -> str | list[str]:
     if name == "missing_values" and plain == []:  # A blank field counts as not given.
         return ","
     return list(map(str, plain)) if isinstance(plain, list) else str(plain)
+
+
+def _is_nested(plain: Any) -> bool:
+    return isinstance(plain, list) and any(isinstance(item, list | dict) for item in plain)
 
 
 def _typed_table(table: Table) -> dict[str, Any]:
@@ -113,5 +122,7 @@ def _json(value: Any) -> bytes:
 
 
 def _plain(value: Any) -> Any:
-    """Arrays, NumPy's numbers, ranges and sets."""
+    """A stage's options, arrays, NumPy's numbers, ranges and sets."""
+    if isinstance(value, BaseModel):
+        return {name: field for name, field in value if field is not None}
     return np.asarray(value).tolist() if hasattr(value, "__array__") else list(value)

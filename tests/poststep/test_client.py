@@ -9,6 +9,7 @@ import pytest
 import poststep
 from tests.support import jobs
 from tests.support.command import DIABETES
+from tests.support.kinds import every_kind
 from tests.support.tables import ROWS, as_csv, rows_of, sample, with_cell
 
 FRAME = pd.DataFrame(sample(group=[10, 2, 3, 3] * (ROWS // 4))).astype({"group": "category"})
@@ -109,3 +110,15 @@ def test_a_long_job_reports_progress_outlasts_a_timeout_and_can_be_cancelled(cli
 def test_an_empty_list_of_features_is_not_lost_on_the_way(client):
     with pytest.raises(poststep.OptionError, match="features is empty"):
         client.submit(DIABETES, target="progression", features=[], force="bmi")
+
+
+@pytest.mark.slow
+def test_every_option_arrives_with_a_file_and_as_options_built_beforehand(client):
+    requests = {frozenset(request): request for request in every_kind() if "data" in request}
+    assert {"stages", "groups", "contrasts", "predict", "strata"} <= set().union(*requests)
+    for request in requests.values():
+        file = as_csv(rows_of(request["data"])).encode()
+        settings = {name: value for name, value in request.items() if name != "data"}
+        by_keywords = client.analyze(file, **settings)
+        assert by_keywords == client.analyze(file, options=poststep.Options(**settings))
+        assert by_keywords.coefficients == poststep.analyze(file, **settings).coefficients
