@@ -13,11 +13,13 @@ from core.prepare.sources import default_names
 from core.records import Notice
 from service.tables.cells import read_columns
 from service.tables.footer import end_of_data
+from service.tables.formats import SEND_AS_BINARY
 from service.tables.grid import Grid, is_blank
 from service.tables.header import find_header, is_word
 from service.tables.hidden import hidden_row_warnings, with_hidden_column_notes
 from service.tables.options import ReadOptions
 from service.tables.summaries import summary_warnings
+from service.tables.time_formats import with_durations_read
 from service.tables.totals import refuse_totals
 
 
@@ -41,6 +43,7 @@ def table_from_grid(
     names = [names[index] for index in kept]
     body = body.columns(kept)
     columns, notes = read_columns(body, names, read_options)
+    columns = columns if grid.delimiter else list(map(with_durations_read, columns))
     refuse_totals(columns, body)
     skipped = [row for row in range(header.first_data_row) if row != header.row]
     skip_warning = _skip_warning(grid, [*skipped, *range(end, grid.cells.height)])
@@ -75,7 +78,7 @@ def _refuse_no_rows(grid: Grid, header_row: int, first_data_row: int) -> None:
         names = grid.texts(slice(header_row, header_row + 1))[0]
         raise DataError(
             f"The file has a header ({listed(names, 3)}) but no rows of data. If its line ends were lost on "
-            "the way, send it as binary (with curl, --data-binary rather than -d)."
+            f"the way, {SEND_AS_BINARY}."
         )
 
 

@@ -1,4 +1,4 @@
-"""Dates and durations in the files of SPSS, Stata and SAS, where only a number's format says what it is."""
+"""Dates and durations in sheets and in the files of SPSS, Stata and SAS, where only a format tells them."""
 
 import datetime
 import functools
@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from core.data.columns import number_label, text_from, with_seconds
-from core.data.table import Text
+from core.data.table import Column, Text
 
 _DAY = 86_400
 _SPSS_START, _START = datetime.datetime(1582, 10, 14), datetime.datetime(1960, 1, 1)
@@ -62,6 +62,7 @@ _STATA: dict[str, Spelling] = {
     "%-?tb.*": "business day {:.0f}".format,
 }
 _SPELLINGS = {"sav": _SPSS, "por": _SPSS, "sas7bdat": _SAS, "xport": _SAS, "dta": _STATA}
+_ISO_DURATION = re.compile(r"(-)?P(?:(\d+)D)?T(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _STATA_CLOCK = re.compile(r"%-?t[cC](?:HH|Hh|MM|mm|SS|ss|\.s+|[:_])+")
 
 
@@ -85,6 +86,28 @@ def time_column(series: pl.Series, file_format: str, shown_as: str | None) -> Te
     if spell is not _clock:
         return Text(written.labels, codes, "date")
     return Text(written.labels, codes, "duration", with_seconds(written, distinct).numbers)
+
+
+def with_durations_read(column: Column) -> Column:
+    """A sheet's column. Beside other text, its durations are only written as a clock shows them."""
+    if not isinstance(column, Text):
+        return column
+    lengths = [_seconds_in(label) for label in column.labels]
+    if all(length is None for length in lengths):
+        return column
+    pairs = zip(column.labels, lengths, strict=True)
+    written = text_from([label if length is None else _clock(length) for label, length in pairs])
+    codes = np.append(written.codes, -1)[column.codes]
+    if None in lengths:
+        return Text(written.labels, codes, "date")
+    return Text(written.labels, codes, "duration", with_seconds(written, np.array(lengths)).numbers)
+
+
+def _seconds_in(label: str) -> float | None:
+    if not (match := _ISO_DURATION.fullmatch(label)):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    return (-1 if match[1] else 1) * (_DAY * days + 3600 * hours + 60 * minutes + seconds)
 
 
 def _spelt(spell: Spelling, number: float) -> str:

@@ -1,5 +1,6 @@
 """Workbooks of any kind, by calamine."""
 
+import contextlib
 import io
 import re
 import zipfile
@@ -7,10 +8,13 @@ import zipfile
 import fastexcel
 import polars as pl
 
+from service.unpacker.durations import with_durations
 from service.unpacker.hidden_cells import hidden_cells
 from service.unpacker.numeric_cells import unambiguous
 from service.unpacker.protocol import Part, Request
 
+_EARLY_DATE = r"^(?:1899|190[034])-"  # A workbook counts its days from 1900 or from 1904.
+_TIME_VALUE = re.compile(rb"""(\soffice:)time-value(=["']-?P)""")
 _ERROR_VALUE = re.compile(rb"""(\st=["']e["'][^<>]*+(?<!/)>\s*+(?:<f\b[^<]*+(?:</f>)?\s*+)?<v>)[^<]*+""")
 
 
@@ -19,7 +23,7 @@ class CalamineBook:
 
     def __init__(self, content: bytes) -> None:
         self._content = content
-        self._reader = fastexcel.read_excel(content)
+        self._reader = fastexcel.read_excel(_with_times_as_text(content))
         self.names = self._reader.sheet_names
 
     def preview(self, name: str, rows: int) -> pl.DataFrame | None:
@@ -44,6 +48,12 @@ class CalamineBook:
             )
             for text, exact in zip(texts, numbers, strict=True)
         ]
+        if any(column.str.contains(_EARLY_DATE).any() for column in columns):
+            spans = self._load(name, "duration").to_polars()
+            columns = [
+                with_durations(text, span.dt.total_milliseconds() / 1000)
+                for text, span in zip(columns, spans, strict=True)
+            ]
         # Only numeric cells read as booleans.
         cells = unambiguous(
             columns,
@@ -66,8 +76,20 @@ class CalamineBook:
 
 def _with_classic_errors(content: bytes) -> bytes:
     """Calamine gives up a whole sheet for an error value that is new to it, such as #SPILL!."""
+    return _rewritten(content, _ERROR_VALUE, rb"\1#N/A")
+
+
+def _with_times_as_text(content: bytes) -> bytes:
+    """fastexcel would give OpenDocument's times and durations as empty cells."""
+    with contextlib.suppress(KeyError, zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if _TIME_VALUE.search(archive.read("content.xml")):
+            return _rewritten(content, _TIME_VALUE, rb"\1string-value\2")
+    return content
+
+
+def _rewritten(content: bytes, pattern: re.Pattern[bytes], replacement: bytes) -> bytes:
     mended = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(mended, "w") as copy:
         for name in source.namelist():
-            copy.writestr(name, _ERROR_VALUE.sub(rb"\1#N/A", source.read(name)))
+            copy.writestr(name, pattern.sub(replacement, source.read(name)))
     return mended.getvalue()

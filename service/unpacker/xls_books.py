@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 import xlrd
 
+from service.unpacker.durations import with_durations
 from service.unpacker.numeric_cells import unambiguous
 from service.unpacker.protocol import Part, Request
 
@@ -47,7 +48,11 @@ class XlsBook:
             ],
             "hidden_columns": [index for index, place in enumerate(cells) if place in hidden],
         }
-        return Part(unambiguous(self._texts(cells), find_numeric, request.decimal), facts)
+        texts = [
+            with_durations(text, _seconds(column, height))
+            for text, column in zip(self._texts(cells), cells.values(), strict=True)
+        ]
+        return Part(unambiguous(texts, find_numeric, request.decimal), facts)
 
     def _texts(self, cells: dict[int, dict[int, Any]]) -> list[pl.Series]:
         rows = range(_height(cells))
@@ -83,6 +88,11 @@ def _filled_cells(sheet: Any) -> dict[int, dict[int, Any]]:
     return (
         {place: columns.get(place, {}) for place in range(min(columns), max(columns) + 1)} if columns else {}
     )
+
+
+def _seconds(column: dict[int, Any], height: int) -> pl.Series:
+    days = {row: cell.value for row, cell in column.items() if cell.ctype == xlrd.XL_CELL_DATE}
+    return (pl.Series([days.get(row) for row in range(height)], dtype=pl.Float64) * 86_400).round(3)
 
 
 def _height(cells: dict[int, dict[int, Any]]) -> int:
