@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from service.api.context import context_of
-from service.api.jobs import Owner
+from service.api.lookup import Owner
 from service.api.openapi import answers
 from service.intake.overview import Overview
 from service.intake.sheets import Sheets

@@ -1,6 +1,6 @@
 """What a form must know of a request that is still being written: which options apply, and their defaults.
 
-No rule is stated here. Each answer comes from trying values on `parse_options`.
+No rule is stated here. Each answer comes from trying values on `parse_options`, or from a declaration.
 """
 
 import re
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, Field, ValidationError
 
 from core.errors import OptionError
+from core.families import family_of
 from core.options import Options, parse_options
 from core.schema import OptionSet
 
@@ -48,6 +49,9 @@ def advise(draft: Values) -> Advice:
     kept: dict[str, Any] = {}
     advice = {}
     for name, value in draft.items():
+        if name == "intercept" and not _fits_intercept(kept):
+            advice[name] = OptionAdvice(applies=False, values=[], default=None, keep=False, problem=None)
+            continue
         named = _named_values(name)
         values = [each for each in named if _goes(kept, name, each)]
         problem = None if value is None else _outcome({**kept, name: value}).problem
@@ -69,6 +73,12 @@ def advise(draft: Values) -> Advice:
         default = (_outcome(others).in_force if name in kept else usual).get(name)
         each.default = _stated_default(name) if default is None and each.applies else default
     return Advice(options=advice)
+
+
+def _fits_intercept(kept: Values) -> bool:
+    """A family without one takes the option all the same, to no effect."""
+    link = family_of(OptionSet(family=kept.get("family"), strata=kept.get("strata"))).link
+    return not (link and link.is_relative)
 
 
 def _goes(kept: Values, name: str, value: Any) -> bool:

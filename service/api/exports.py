@@ -5,13 +5,12 @@ from fastapi import APIRouter, Request, Response
 from pydantic import TypeAdapter
 
 from core.result import Result
-from service.api.context import context_of
-from service.api.jobs import JobId, Owner
+from service.api.lookup import JobId, Owner, look_up
 from service.api.openapi import answers, renderings
 from service.api.problems import Refusal
 from service.api.small_bodies import json_body, read_small
-from service.page.exports import Export, exported
 from service.reports import MEDIA_TYPES
+from service.reports.exports import Export, exported
 
 _EXPORT = TypeAdapter(Export)
 _EXAMPLE = {"format": "text", "source": "trial.xlsx, read with sheet=main"}
@@ -29,12 +28,7 @@ router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 async def export_result(request: Request, owner: Owner, job_id: JobId) -> Response:
     """The result in a format, with a line on its source and any caution added. Neither is stored."""
     export = await read_small(request, _EXPORT)
-    job = await context_of(request).store.get(owner, job_id)
-    if job is None:
-        raise Refusal(
-            "not-found", "There is no such job: the id is wrong, or the job expired or was deleted."
-        )
-    request.state.job = job.id
+    job = await look_up(request, owner, job_id)
     if not (stored := job.result):
         raise Refusal("no-result", f"The job has no result: its status is {job.status}.")
     content = await to_thread.run_sync(lambda: exported(Result.model_validate_json(stored), export))

@@ -3,12 +3,13 @@
 from typing import Annotated
 
 from anyio import to_thread
-from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response, params
+from fastapi import APIRouter, Depends, Header, Query, Request, Response, params
 from pydantic import WithJsonSchema
 
 from core.errors import OptionError
 from core.result import Result
 from service.api.context import context_of
+from service.api.lookup import JobId, Owner, found, look_up, no_such_job
 from service.api.models import Job, JobList, job_fields, json_response
 from service.api.openapi import answers, renderings
 from service.api.preferences import preferred_wait
@@ -27,10 +28,6 @@ _INERT = {
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
 
-async def _owner(request: Request) -> str:
-    return context_of(request).keys.owner(request.headers.get("authorization"))
-
-
 def _only(*names: str) -> list[params.Depends]:
     """Refuse any other query parameter. Ignoring one such as status=failed would mislead its sender."""
 
@@ -45,8 +42,6 @@ def _only(*names: str) -> list[params.Depends]:
     return [Depends(check)]
 
 
-Owner = Annotated[str, Depends(_owner)]
-JobId = Annotated[str, Path(alias="id", description="From the answer to the submission.")]
 Prefer = Annotated[
     list[str] | None,
     WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "null"}]}),  # A list only of its lines.
@@ -134,7 +129,7 @@ async def get_job(
     prefer: Prefer = None,
 ) -> Response:
     """The job, with its result or error once it has ended, and Retry-After until then."""
-    job = _found(request, await context_of(request).store.get(owner, job_id))
+    job = await look_up(request, owner, job_id)
     job = await _wait(request, owner, job, wait, prefer)
     if strict and job.has_ended and not job.result:
         return _failure(job)
@@ -157,7 +152,7 @@ async def get_result(
     prefer: Prefer = None,
 ) -> Response:
     """The result of a job that succeeded: as JSON, a CSV table, text, an HTML report, Markdown or Word."""
-    job = _found(request, await context_of(request).store.get(owner, job_id))
+    job = await look_up(request, owner, job_id)
     job = await _wait(request, owner, job, wait, prefer)
     if job.result:
         return await _rendered(job.result, format, {})
@@ -173,14 +168,14 @@ async def get_result(
 @router.post("/{id}/cancel", response_model=Job, responses=answers(404, 422), dependencies=_only())
 async def cancel_job(request: Request, owner: Owner, job_id: JobId) -> Response:
     """Stop the job. One that has ended stays as it is."""
-    return json_response(job_fields(_found(request, await context_of(request).store.cancel(owner, job_id))))
+    return json_response(job_fields(found(request, await context_of(request).store.cancel(owner, job_id))))
 
 
 @router.delete("/{id}", status_code=204, responses=answers(404, 422), dependencies=_only())
 async def delete_job(request: Request, owner: Owner, job_id: JobId) -> Response:
     """Stop the job, and erase its data and result."""
     if not await context_of(request).store.delete(owner, job_id):
-        raise _no_such_job()
+        raise no_such_job()
     request.state.job = job_id
     return Response(status_code=204)
 
@@ -193,17 +188,6 @@ def _failure(job: records.Job, headers: dict[str, str] | None = None) -> Respons
         )
     error = problem(job.failure.code, job.failure.detail, job.failure.faults)
     return Response(error.model_dump_json() + "\n", error.status, headers, MEDIA_TYPE)
-
-
-def _no_such_job() -> Refusal:
-    return Refusal("not-found", "There is no such job: the id is wrong, or the job expired or was deleted.")
-
-
-def _found(request: Request, job: records.Job | None) -> records.Job:
-    if job is None:
-        raise _no_such_job()
-    request.state.job = job.id  # For the request's log line.
-    return job
 
 
 async def _wait(
@@ -219,7 +203,7 @@ async def _wait(
         wait = default if preferred is None else preferred
     if job.has_ended or not wait:
         return job
-    return _found(request, await context_of(request).waiting_room.wait(owner, job, min(wait, LONGEST_WAIT)))
+    return found(request, await context_of(request).waiting_room.wait(owner, job, min(wait, LONGEST_WAIT)))
 
 
 async def _rendered(stored: bytes, format: Format, headers: dict[str, str]) -> Response:

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from core.errors import LimitError
 from core.options import Options
 from service.api.drafts import Advice, advise
-from service.api.jobs import Owner
+from service.api.lookup import Owner
 from service.api.openapi import answers
 from service.api.small_bodies import json_body, read_small
 

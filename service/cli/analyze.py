@@ -10,7 +10,7 @@ import typer
 
 from core.report.formatting import printable
 from service.cli import files, fits
-from service.cli.flags import with_option_flags
+from service.cli.flags import given_in, with_option_flags
 from service.reports import Format, render
 from service.tables import split_options
 from service.tables.formats import FORMATS
@@ -95,7 +95,7 @@ def analyze(
 
     # Loading the libraries makes a million lasting objects, which the collector would search again and again.
     gc.set_threshold(200_000)
-    given = {name: value for name, value in flags.items() if value not in (None, [])}
+    given = given_in(flags)
     if "covariance" in given:
         given["covariance"] = files.covariance_text(given["covariance"])
     if "predict" in given:
@@ -122,8 +122,7 @@ def analyze(
     files.write_document(render(result, format), output)
     # Warnings in a CSV column, or in a file, may never be looked at.
     if format == "csv" or output != files.STANDARD_STREAM:
-        for notice in result.warnings:
-            print(f"poststep: warning: {printable(notice.message)}", file=sys.stderr)
+        files.print_warnings(result.warnings)
 
 
 def _exit_interrupted(remark: str) -> NoReturn:

@@ -1,15 +1,18 @@
-"""What `poststep analyze` reads and writes: the table, a covariance and the result."""
+"""What the commands read and write: a table, a covariance, a result and its warnings."""
 
 import codecs
 import json
 import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from core.errors import InputError, OptionError, PoststepError
+from core.records import Notice
+from core.report.formatting import printable
 from service.reports import BINARY_FORMATS, Format, encoded, format_of
 from service.tables.files import Upload, new_rows_of
 
@@ -91,6 +94,11 @@ def write_document(document: str | bytes, output: Path) -> None:
         raise  # The reader, such as head, has seen enough: Typer ends quietly.
     except OSError as error:
         raise PoststepError(f"Can't write {output}: {error.strerror}.") from None
+
+
+def print_warnings(warnings: Iterable[Notice]) -> None:
+    for notice in warnings:
+        print(f"poststep: warning: {printable(notice.message)}", file=sys.stderr)
 
 
 def _read(file: Path) -> bytes:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import typer
 from pydantic.fields import FieldInfo
+from rich.markup import escape
 from typer.core import TyperCommand
 
 from core.errors import OptionError
@@ -17,14 +18,18 @@ from service.tables import ReadOptions
 Command = TypeVar("Command", bound=Callable[..., None])
 
 _FIELDS = Options.model_fields | ReadOptions.model_fields
-del _FIELDS["select"]  # it takes a function, which no flag can give
+# No flag can give a function.
+del _FIELDS["select"]
+_NOT_BY_FLAG = {"function"}
 
 # An option named here opens a panel of --help, which runs on through the options defined after it.
 _PANELS = {
     "target": "Columns",
-    "intercept": "Selection",
-    "candidates": "Cross-validation",
-    "sigma": "Inference",
+    "method": "Selection",
+    "candidates": "Cross-validation and the lasso",
+    "screen": "Selection",
+    "folds": "Cross-validation and the lasso",
+    "seed": "Inference",
     "fit": "From estimates",
     "times": "Further results",
     next(iter(ReadOptions.model_fields)): "Reading the file",
@@ -73,6 +78,10 @@ def with_reading_flags(command: Command) -> Command:
     return _with_flags(command, ReadOptions.model_fields)
 
 
+def given_in(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value not in (None, [])}
+
+
 def _with_flags(command: Command, fields: dict[str, FieldInfo]) -> Command:
     signature = inspect.signature(command)
     own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
@@ -108,9 +117,11 @@ def _help(name: str, field: FieldInfo, choices: list[str]) -> str:
     meaning, _, default = (field.description or "").partition(" Default: ")
     if field.default is not None:
         default = f"{str(field.default).lower()}."
-    words = ", ".join(choice for choice in choices if choice.isidentifier())
+    words = ", ".join(
+        choice for choice in choices if re.fullmatch(r"\w+", choice) and choice not in _NOT_BY_FLAG
+    )
     sentences = [meaning, _HINTS.get(name), words and f"One of {words}.", default and f"Default: {default}"]
-    return " ".join(filter(None, sentences))
+    return escape(" ".join(filter(None, sentences)))  # Rich would take site[north] for markup.
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

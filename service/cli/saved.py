@@ -1,6 +1,5 @@
 """`poststep predict` and `poststep report`: what a saved result gives without another analysis."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,10 +7,9 @@ import typer
 from pydantic import ValidationError
 
 from core.errors import InputError
-from core.report.formatting import printable
 from core.result import Result
 from service.cli import files
-from service.cli.flags import with_reading_flags
+from service.cli.flags import given_in, with_reading_flags
 from service.reports import Format, format_of, render
 from service.reports.spreadsheet import prediction_table
 from service.tables import load_json
@@ -45,9 +43,7 @@ def predict(
     if format_of(output) not in ("csv", "text"):
         raise InputError("Predictions are written as CSV. End --output in .csv.")
     analysed = _read(result)
-    table = table_of(
-        files.read_upload(file), {name: value for name, value in flags.items() if value not in (None, [])}
-    )
+    table = table_of(files.read_upload(file), given_in(flags))
     files.write_document(prediction_table(*predicted(analysed, as_table(table))), output)
     coding = analysed.model.coding if analysed.model else None
     columns = {each.column for each in (*coding.variables, *coding.offsets)} if coding else set()
@@ -57,8 +53,7 @@ def predict(
         for place, each in table.column_warnings.items()
         if None in columns or table.names[place] in columns
     ]
-    for notice in (*table.warnings, *own):
-        print(f"poststep: warning: {printable(notice.message)}", file=sys.stderr)
+    files.print_warnings([*table.warnings, *own])
 
 
 def report(

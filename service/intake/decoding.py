@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from service.intake.delivery import Delivery, parse_delivery
 from service.intake.form import Form, read_form
 from service.settings import Settings
 from service.tables import ReadOptions, decompress, load_json, read_table, split_options
+from service.tables.files import Upload, new_rows_of
 
 TABLE_OPTIONS = ("target", *ReadOptions.model_fields)
 """The options that bear on reading a file: the target helps to find its header and its sheet."""
@@ -22,6 +24,7 @@ _DATA_FIELDS = ("data", "X", "y", "feature_names")
 _FIT_FIELDS = frozenset(("names", "estimates"))
 _OPTION_NAMES = [*Options.model_fields, *ReadOptions.model_fields, *Delivery.model_fields]
 _OPENS_AN_OBJECT = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*\{")
+_OPENS_JSON = re.compile(rb"\s*[\[{]")
 _SHAPES = (
     'Send JSON such as {"data": {"x": [...], "y": [...]}, "target": "y"} or {"X": [[...]], "y": [...]}, '
     "or a file: curl --data-binary @data.csv 'URL?target=y'"
@@ -49,6 +52,10 @@ def decode(body: bytes, envelope: Envelope, settings: Settings) -> tuple[Design,
     if envelope.media_type == "multipart/form-data":
         form = _form(body, envelope, settings)
         values = _merge(query, _gather(form.fields))
+        if form.new_rows and "predict" in values:
+            raise OptionError("predict is given both as a file and as text. Give it once.", option="predict")
+        if form.new_rows:
+            values["predict"] = _new_rows(form.new_rows, values, settings)
         if "fit" in values:
             return _from_document(values | {"data": form.content or None}, settings)
         return _from_file(form.content, values, settings, form.filename)
@@ -75,7 +82,7 @@ def decode_table(body: bytes, envelope: Envelope, settings: Settings) -> Table:
     is_form = envelope.media_type == "multipart/form-data"
     form = _form(body, envelope, settings) if is_form else Form(body, None, [])
     values = _merge(_gather(envelope.query), _gather(form.fields))
-    for name in values:
+    for name in [*values, "predict"] if form.new_rows else values:
         if name not in TABLE_OPTIONS:
             raise OptionError(
                 f"Unknown parameter {name[:50]!r}. This route takes {', '.join(TABLE_OPTIONS)}.",
@@ -87,6 +94,14 @@ def decode_table(body: bytes, envelope: Envelope, settings: Settings) -> Table:
 def _form(body: bytes, envelope: Envelope, settings: Settings) -> Form:
     body = decompress(body, settings.max_body_bytes) if envelope.is_compressed else body
     return read_form(body, envelope.content_type, _OPTION_NAMES)
+
+
+def _new_rows(upload: Upload, values: Values, settings: Settings) -> Any:
+    """A file of JSON is the option's own value, which may be a single row."""
+    if _OPENS_JSON.match(upload.content):
+        with suppress(DataError):  # Such as one row on each line.
+            return load_json(upload.content, max_depth=settings.max_json_depth, limits=settings.limits)
+    return new_rows_of(upload, values, settings.limits, settings.max_body_bytes)
 
 
 def _is_one_line_of_text(body: bytes) -> bool:

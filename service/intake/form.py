@@ -7,6 +7,7 @@ from python_multipart import FormParser
 from python_multipart.multipart import Field, File, parse_options_header
 
 from core.errors import DataError, LimitError
+from service.tables.files import Upload
 
 _MOST_PARTS = 100_000
 _HOW = "Send it as in: curl -F file=@data.csv -F target=y URL"
@@ -17,6 +18,8 @@ class Form:
     content: bytes
     filename: str | None
     fields: list[tuple[str, str]]
+    new_rows: Upload | None = None
+    """A table that was uploaded as the option `predict`."""
 
 
 def read_form(body: bytes, content_type: str, option_names: list[str]) -> Form:
@@ -35,8 +38,9 @@ def read_form(body: bytes, content_type: str, option_names: list[str]) -> Form:
         raise DataError(
             f"The form's file field holds a name, not a file: the @ is missing. {_HOW}", option="file"
         )
-    fields = [(part.name, _text(part.content)) for part in parts if part is not table]
-    return Form(table.content, table.filename, fields)
+    rows = next((part for part in parts if part.name == "predict" and part.filename), None)
+    fields = [(part.name, _text(part.content)) for part in parts if part is not table and part is not rows]
+    return Form(table.content, table.filename, fields, Upload(rows.content, rows.filename) if rows else None)
 
 
 @dataclass(frozen=True)

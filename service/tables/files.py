@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from core.data.limits import Limits
 from core.data.table import Table
 from core.errors import DataError
 from core.prepare.new_rows import plain_columns
 from core.prepare.sources import is_file
 from service.tables import read_table, split_options
+from service.tables.options import IdleOptionError
+
+_OF_CELLS = ("decimal", "missing_values", "value_labels")
 
 
 class Upload(NamedTuple):
@@ -55,19 +59,40 @@ def load(file: Any) -> Upload:
     return Upload(content, Path(name).name if isinstance(name, str) else None)
 
 
-def table_of(upload: Upload, values: Mapping[str, Any]) -> FileTable:
+def table_of(
+    upload: Upload, values: Mapping[str, Any], limits: Limits | None = None, max_bytes: int | None = None
+) -> FileTable:
     """`values` are reading options, and any of the analysis: the target helps to find the header."""
     options, read_options = split_options(values)
-    table = read_table(upload.content, options=options, read_options=read_options, filename=upload.filename)
+    table = read_table(
+        upload.content,
+        options=options,
+        read_options=read_options,
+        filename=upload.filename,
+        limits=limits,
+        max_bytes=max_bytes,
+    )
     return FileTable(**vars(table), upload=upload, read_with=read_options.model_dump(exclude_none=True))
 
 
-def new_rows_of(source: Any, values: Mapping[str, Any]) -> Any:
+def new_rows_of(
+    source: Any, values: Mapping[str, Any], limits: Limits | None = None, max_bytes: int | None = None
+) -> Any:
     """The option `predict`, from a file or a `Table` too. `values` are the analysis's options, of which
-    those that say what a cell means hold for the new rows as well."""
+    those that say what a cell means hold for the new rows as well, if their format has a use for them."""
     if isinstance(source, str) and source.lstrip().startswith(("[", "{")):
         return source
     if isinstance(source, Upload) or is_file(source):
-        shared = ("decimal", "missing_values", "value_labels")
-        source = table_of(load(source), {name: values[name] for name in shared if name in values})
+        shared = {name: values[name] for name in _OF_CELLS if name in values}
+        source = _new_table(load(source), shared, limits, max_bytes)
     return plain_columns(source) if isinstance(source, Table) else source
+
+
+def _new_table(upload: Upload, shared: dict[str, Any], limits: Limits | None, max_bytes: int | None) -> Table:
+    try:
+        return table_of(upload, shared, limits, max_bytes)
+    except IdleOptionError as error:
+        rest = {name: value for name, value in shared.items() if name != error.faults[0].option}
+        return _new_table(upload, rest, limits, max_bytes)
+    except DataError as error:  # It would be taken for a fault of the data's own file.
+        raise DataError(f"The new rows can't be read. {error}", option="predict") from None

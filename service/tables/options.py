@@ -23,6 +23,10 @@ _MARK_NAMES = {
 _NOT_CHARACTER_SETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined"}
 
 
+class IdleOptionError(OptionError):
+    """The file's format has no use for a reading option."""
+
+
 def _mark(value: Any) -> Any:
     return _MARK_NAMES.get(value.lower(), value) if isinstance(value, str) else value
 
@@ -80,7 +84,7 @@ class ReadOptions(BaseModel):
         """An option that was silently ignored would leave its user with a wrong idea of the data."""
         for name, value in self:
             if value is not None and name not in names:
-                raise OptionError(f"{name} doesn't apply to {file_kind}. Remove it.", option=name)
+                raise IdleOptionError(f"{name} doesn't apply to {file_kind}. Remove it.", option=name)
 
 
 def split_options(

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import poststep
+from tests.support.programs import required
 from tests.support.tables import sample
 
 pytestmark = pytest.mark.slow
@@ -31,8 +32,8 @@ def assert_is_the_result(output):
     assert json.loads(output) == [result.selected, [each.p_value for each in result.coefficients]]
 
 
-@pytest.mark.skipif(not shutil.which("npm") and not os.environ.get("CI"), reason="Node.js is not installed")
 def test_typescript(service_url, tmp_path):
+    required("npm")
     for name in ("package.json", "program.ts"):
         shutil.copy(HERE / name, tmp_path)
     (tmp_path / "input.ts").write_text(f'export const url = "{service_url}", data = {json.dumps(DATA)};')

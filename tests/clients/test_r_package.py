@@ -8,7 +8,8 @@ import pytest
 
 from core.version import VERSION
 from tests.support import jobs
-from tests.support.r_package import SOURCE, installed, require_r
+from tests.support.programs import required
+from tests.support.r_package import SOURCE, installed
 from tests.support.stack import Cluster, eventually, free_port
 
 pytestmark = pytest.mark.slow
@@ -18,7 +19,7 @@ SCRIPT = "cat(poststep::poststep(lm(Fertility ~ ., swiss))$selected)"
 
 
 def test_it_passes_r_cmd_check(service_url, tmp_path):
-    require_r()
+    required("R")
     # Without a repository, the check looks for no cycles among packages on the network.
     (tmp_path / "profile").write_text("options(repos = character())\n")
     env = ENVIRONMENT | {"POSTSTEP_URL": service_url, "R_PROFILE_USER": str(tmp_path / "profile")}

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -18,6 +17,7 @@ from service.settings import Settings
 from tests.support import jobs
 from tests.support.jobs import ended, submit
 from tests.support.processes import Program, environment, eventually, free_port
+from tests.support.programs import required
 from tests.support.stack import connect, status_of
 
 DOCKERFILE = Path("Dockerfile").read_text().replace("\\\n", "")
@@ -64,8 +64,8 @@ def test_only_the_api_is_published_and_only_on_loopback():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
 def test_two_apis_and_two_workers_share_one_store_and_outlast_its_restart(tmp_path):
+    required("redis-server")
     redis_port, ports = free_port(), [free_port(), free_port()]
     with ExitStack() as stack:
 

@@ -1,19 +1,17 @@
 """A real Chromium, kept off the network, and the steps that a visitor takes on the page."""
 
 import json
-import os
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
 from contextlib import contextmanager
 
 import polars as pl
-import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import environment
+from tests.support.programs import required
 
 _PATIENCE_SECONDS = 90
 _FLAGS = [
@@ -29,9 +27,7 @@ _FLAGS = [
 
 @contextmanager
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    path = required("chromium", "chromium-browser", "google-chrome")
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=path, args=_FLAGS) as browser,

@@ -18,10 +18,10 @@ import numpy as np
 import pytest
 
 from service.cli import main
+from tests.support.processes import POSTSTEP
 
 DIABETES = Path(__file__).parents[2] / "examples" / "diabetes.csv"
 ANALYZE_DIABETES = ("analyze", DIABETES, "--target", "progression")
-COMMAND = (sys.executable, "-m", "service")
 
 
 class Outcome(NamedTuple):
@@ -74,7 +74,7 @@ def on_terminal(*arguments, **environment):
     """The command in a process of its own, with a terminal as its standard error."""
     screen, device = pty.openpty()
     process = subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
+        [*POSTSTEP, *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=device,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "100", "TTY_INTERACTIVE": "1"} | environment,

@@ -3,14 +3,13 @@
 import json
 import os
 import re
-import shutil
 from contextlib import contextmanager
 from itertools import count
 
-import pytest
 from websockets.sync.client import connect
 
 from tests.support.processes import Program, eventually
+from tests.support.programs import required
 
 # Nothing may go to another host.
 _PREFERENCES = {
@@ -23,9 +22,7 @@ _PREFERENCES = {
 
 @contextmanager
 def firefox(folder):
-    path = shutil.which("firefox-esr") or shutil.which("firefox")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Firefox is not installed")
+    path = required("firefox-esr", "firefox")
     profile = folder / "profile"
     profile.mkdir()
     lines = (f"user_pref({json.dumps(name)}, {json.dumps(value)});\n" for name, value in _PREFERENCES.items())

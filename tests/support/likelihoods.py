@@ -11,28 +11,36 @@ from scipy import linalg, special, stats
 FAMILIES = ("binomial", "poisson", "cox")
 
 
-def table_for(family, seed, n=80, p=5, signal=0.5, correlation=0.3, factor=True):
-    """A table and the options that read it. The first three columns matter, and so does `site`."""
-    rng = np.random.default_rng([seed, FAMILIES.index(family)])
-    X = math.sqrt(1 - correlation) * rng.standard_normal((n, p)) + math.sqrt(
-        correlation
-    ) * rng.standard_normal((n, 1))
+def columns_and_predictor(rng, n, p, signal, correlation, factor):
+    """The first three columns matter, and so does `site`."""
+    own, shared = rng.standard_normal((n, p)), rng.standard_normal((n, 1))
+    X = math.sqrt(1 - correlation) * own + math.sqrt(correlation) * shared
     eta = X[:, :3] @ (signal * np.array([1.2, -1.0, 0.6]))
     X = (X + rng.uniform(-1, 1, p)) * 10 ** rng.uniform(-1, 1, p)
     table = {f"x{index + 1}": X[:, index] for index in range(p)}
     if factor:
         site = rng.permutation(np.arange(n) % 3)
         table["site"], eta = np.array(["a", "b", "c"])[site], eta + signal * np.array([0, 1.6, -0.4])[site]
+    return table, eta
+
+
+def survival_times(rng, eta):
+    """Whole numbers, so that many are tied."""
+    times = np.ceil(12 * rng.exponential(np.exp(-eta)))
+    return {"y": times, "died": (rng.random(len(eta)) < 0.75).astype(float)}
+
+
+def table_for(family, seed, n=80, p=5, signal=0.5, correlation=0.3, factor=True):
+    """A table and the options that read it."""
+    rng = np.random.default_rng([seed, FAMILIES.index(family)])
+    table, eta = columns_and_predictor(rng, n, p, signal, correlation, factor)
     options = {"target": "y", "family": family}
     if family == "binomial":
         table["y"] = (rng.random(n) < special.expit(eta)).astype(float)
     elif family == "poisson":
         table["y"] = rng.poisson(np.exp(eta)).astype(float)
     else:
-        table["y"], table["died"] = (
-            np.ceil(12 * rng.exponential(np.exp(-eta))),
-            (rng.random(n) < 0.75).astype(float),
-        )
+        table |= survival_times(rng, eta)
         options["event"] = "died"
     return table, options
 

@@ -3,24 +3,16 @@
 import numpy as np
 from scipy import optimize, special
 
-from tests.support.likelihoods import Oracle
+from tests.support.likelihoods import Oracle, columns_and_predictor, survival_times
 
 MODELS = ("strata", "entry", "matched", "negative_binomial", "ordinal")
 ROLES = ("y", "died", "w", "o", "since", "set", "ward")
 
 
 def table_for(model, seed, n=90, p=4, signal=0.5, correlation=0.3, factor=True):
-    """A table and the options that read it. The first three columns matter, and so does `site`."""
+    """A table and the options that read it."""
     rng = np.random.default_rng([seed, MODELS.index(model), 5])
-    X = np.sqrt(1 - correlation) * rng.standard_normal((n, p)) + np.sqrt(correlation) * rng.standard_normal(
-        (n, 1)
-    )
-    eta = X[:, :3] @ (signal * np.array([1.2, -1.0, 0.6]))
-    X = (X + rng.uniform(-1, 1, p)) * 10 ** rng.uniform(-1, 1, p)
-    table = {f"x{index + 1}": X[:, index] for index in range(p)}
-    if factor:
-        site = rng.permutation(np.arange(n) % 3)
-        table["site"], eta = np.array(["a", "b", "c"])[site], eta + signal * np.array([0, 1.6, -0.4])[site]
+    table, eta = columns_and_predictor(rng, n, p, signal, correlation, factor)
     options = {"target": "y", "family": model}
     if model == "negative_binomial":
         table["y"] = rng.poisson(np.exp(eta + rng.uniform(0.5, 3)) * rng.gamma(2, 0.5, n)).astype(float)
@@ -36,10 +28,7 @@ def table_for(model, seed, n=90, p=4, signal=0.5, correlation=0.3, factor=True):
         options |= {"family": "binomial", "strata": ["set"]}
     else:
         options |= {"family": "cox", "event": "died"}
-        table["y"], table["died"] = (
-            np.ceil(12 * rng.exponential(np.exp(-eta))),
-            (rng.random(n) < 0.75).astype(float),
-        )
+        table |= survival_times(rng, eta)
         if model == "strata" or seed % 2:
             table["set"], options["strata"] = rng.integers(3, size=n), ["set"]
             table["y"] *= 1 + table["set"]

@@ -1,23 +1,16 @@
 """The R package, installed where a test's R will find it."""
 
-import os
-import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
+from tests.support.programs import required
 
 SOURCE = Path(__file__).parents[2] / "clients" / "r"
 
 
-def require_r():
-    if not shutil.which("R"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("R is not installed")
-
-
 def installed(folder):
     """The environment's variables that make `library(poststep)` work."""
-    require_r()
+    required("R")
     library = folder / "r-library"
     library.mkdir()
     subprocess.run(

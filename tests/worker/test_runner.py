@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import pytest
+from redis import BusyLoadingError
 
 import core
 from tests.support.processes import environment
@@ -113,3 +114,14 @@ def test_a_result_that_cant_be_written_out_fails_its_job(caller, run):
     solver, job_id = core.solve, caller.submit()
     run(lambda design, control: solver(design, control).model_copy(update={"response": "\ud800"}))
     assert caller("get", job_id).failure.code == "internal-error"
+
+
+def test_deleting_a_job_whose_result_waits_for_the_store_frees_its_worker(caller, run, attempts, monkeypatch):
+    def finish(*_):
+        tries.append(caller("delete", job_id))
+        raise BusyLoadingError
+
+    tries, job_id = [], caller.submit()
+    monkeypatch.setattr(attempts, "finish", finish)
+    run(core.solve)
+    assert tries == [True]

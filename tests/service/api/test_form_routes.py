@@ -4,9 +4,11 @@ import csv
 import io
 
 import pandas as pd
+import polars as pl
 import pytest
 
 from tests.support.jobs import problem_of
+from tests.support.tables import as_csv, rows_of, sample, workbook
 
 
 def advice(client, **draft):
@@ -30,6 +32,21 @@ def test_defaults_and_values_follow_the_options_before(client):
     assert (found["direction"]["default"], found["estimand"]["default"]) == ("both", "selected")
     assert found["robust"]["values"] == [True]
     assert advice(client, estimand="full", conditioning=None)["conditioning"]["values"] == ["model"]
+
+
+@pytest.mark.parametrize(
+    ("model", "applies"),
+    [
+        ({}, True),
+        ({"family": "binomial"}, True),
+        ({"family": "binomial", "strata": ["set"]}, False),
+        ({"family": "cox", "imputation": "copy"}, False),
+        ({"family": "ordinal"}, False),
+    ],
+)
+def test_the_intercept_applies_only_to_a_model_that_fits_one(client, model, applies):
+    found = advice(client, **model, intercept=False)["intercept"]
+    assert (found["applies"], found["keep"]) == (applies, applies)
 
 
 def test_a_wrong_value_is_kept_for_the_job_to_refuse_and_hides_nothing_after_it(client):
@@ -72,3 +89,41 @@ def test_an_export_carries_its_source_and_caution_as_text(client):
     assert "=a;=&lt;b&gt;.csv" in export("html").text
     problem_of(export("pdf"), 422, "invalid-option")
     problem_of(client.post("/v1/jobs/none/export", json={"source": ""}), 404, "not-found")
+
+
+def with_new_rows(client, content, **fields):
+    files = {"file": ("a.csv", as_csv(rows_of(sample()))), "predict": ("new", content)}
+    fields = {"target": "y", "force": "dose", "features": ["dose", "site"], **fields}
+    return client.post("/v1/jobs?wait=60", files=files, data=fields)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "dose;site\n1,5;east\n",
+        workbook(a=[["dose", "site"], [1.5, "east"]]),
+        '{"dose": 1.5, "site": "east"}',
+        '[{"dose": 1.5, "site": "east"}]',
+    ],
+    ids=["text", "workbook", "one row", "rows"],
+)
+def test_new_rows_can_be_uploaded_in_any_format(client, content):
+    result = with_new_rows(client, content).json()["result"]
+    row = {"dose": 1.5, "site[east]": 1, "site[north]": 0}
+    expected = result["intercept"] + sum(
+        each["estimate"] * row[each["name"]] for each in result["coefficients"]
+    )
+    assert [each["estimate"] for each in result["predictions"]] == [pytest.approx(expected)]
+
+
+def test_new_rows_that_cant_be_read_are_not_taken_for_the_data(client):
+    (fault,) = problem_of(with_new_rows(client, b"%PDF-1.4"), 422, "invalid-data")["errors"]
+    assert (fault["option"], fault["message"][:12]) == ("predict", "The new rows")
+
+
+def test_a_reading_option_of_the_data_is_not_forced_on_new_rows_of_another_format(client):
+    content = io.BytesIO()
+    pl.DataFrame({"dose": [1.5], "site": ["east"]}).write_parquet(content)
+    assert (
+        len(with_new_rows(client, content.getvalue(), decimal="point").json()["result"]["predictions"]) == 1
+    )

@@ -13,7 +13,8 @@ from core.options import Options
 from core.result import Result
 from core.version import VERSION
 from service.tables import ReadOptions
-from tests.support.command import ANALYZE_DIABETES, COMMAND, DIABETES, poststep
+from tests.support.command import ANALYZE_DIABETES, DIABETES, poststep
+from tests.support.processes import POSTSTEP
 
 
 def result_of(*arguments, **streams):
@@ -33,10 +34,12 @@ def test_the_example_prints_the_same_table_as_python_and_fits_the_readme():
 
 
 def test_help_lists_every_option_of_the_models():
-    shown = subprocess.run([*COMMAND, "analyze", "--help"], capture_output=True, text=True, check=True).stdout
+    shown = subprocess.run(
+        [*POSTSTEP, "analyze", "--help"], capture_output=True, text=True, check=True
+    ).stdout
     for name in [*Options.model_fields, *ReadOptions.model_fields, "format", "output", "url", "api_key"]:
         assert (f"--{name.replace('_', '-')} " in shown) == (name != "select")  # no flag takes code
-    assert "POSTSTEP_URL" in shown
+    assert all(words in shown for words in ("POSTSTEP_URL", "1se", "site[north]"))
 
 
 def test_the_bare_command_lists_its_subcommands_and_version_names_the_release():
@@ -163,7 +166,7 @@ def test_neither_the_data_nor_an_earlier_result_is_lost(tmp_path):
 
 
 def test_a_reader_that_stops_early_causes_no_traceback():
-    command = [*COMMAND, *map(str, ANALYZE_DIABETES)]
+    command = [*POSTSTEP, *map(str, ANALYZE_DIABETES)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
