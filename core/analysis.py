@@ -18,6 +18,7 @@ def analyze(
     options: Options | None = None,
     *,
     feature_names: Sequence[str] | None = None,
+    missing_values: Any = None,
     control: Control | None = None,
     **keywords: Any,
 ) -> Result:
@@ -32,6 +33,7 @@ def analyze(
         y: The n responses, when `X` is an array.
         options: An `Options`, which may also stand in place of `y`. Keywords override it.
         feature_names: Names for the columns of an array. Default: x1, x2, ...
+        missing_values: What marks a missing value, such as -999: one mark, or a list.
         control: To cap threads, follow progress or stop the work.
         **keywords: The fields of `Options`. With none, the selection is that of R's `step()`.
 
@@ -54,7 +56,9 @@ def analyze(
         [('x3', True), ('x8', False)]
     """
     y, values = merge_options(y, options, keywords)
-    return solve(prepare(X, y, options=parse_options(values), feature_names=feature_names), control)
+    options = parse_options(values)
+    design = prepare(X, y, options=options, feature_names=feature_names, missing_values=missing_values)
+    return solve(design, control)
 
 
 def merge_options(y: Any, options: Any, keywords: dict[str, Any]) -> tuple[Any, dict[str, Any]]:

@@ -26,6 +26,17 @@ class Room(NamedTuple):
     can_saturate: bool = False  # whether a model that fits every row still has a likelihood to go by
 
 
+class Source(NamedTuple):
+    """A paper to cite."""
+
+    authors: str
+    year: int
+    work: str
+
+    def __str__(self) -> str:
+        return f"{self.authors} ({self.year}). {self.work}."
+
+
 class Choice:
     """One value of one of the four choices of an analysis, bound to a request's options."""
 
@@ -34,6 +45,8 @@ class Choice:
     """Its own options. One is refused unless the value chosen lists it."""
     counterparts: ClassVar[Mapping[str, str]] = {}
     """For an option that it refuses, its own that does that job."""
+    sources: ClassVar[tuple[Source, ...]] = ()
+    """What the tests rest on with this choice, besides the homotopy."""
 
     def __init__(self, options: OptionSet) -> None:
         self.options = options

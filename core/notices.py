@@ -3,6 +3,8 @@
 from core.phrases import listed, quoted
 from core.records import Notice, Remedy
 
+MOST_REMEDIES = 5
+"""Of one warning, where each column at fault could have its own."""
 FOLLOW_DECLARED_ORDER = Remedy(label="Follow the declared order", options={"level_order": "declared"})
 
 

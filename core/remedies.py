@@ -21,8 +21,8 @@ def with_workable_remedies(warnings: list[Notice], design: Design) -> list[Notic
 
 def _works(remedy: Remedy, design: Design) -> bool:
     """As far as can be told without the table, which only the options of the tests leave as it was read."""
-    if not remedy.options.keys() <= Options.model_fields.keys():  # it is an option for reading a file
-        return not design.has_no_file
+    if not remedy.options.keys() <= Options.model_fields.keys():  # it says how to read the data
+        return True
     current = vars(design.options)
     lists = {
         name: [*(current[name] or ()), *new] for name, new in remedy.options.items() if isinstance(new, list)

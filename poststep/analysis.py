@@ -34,7 +34,7 @@ def analyze(
             keyword overrides the one of its name.
         feature_names: Names for the columns of an array. Default: x1, x2, ...
         control: To cap threads, follow progress or stop the work.
-        **settings: The fields of `Options`, and for a file the keywords of `read_table`.
+        **settings: The fields of `Options`, `missing_values`, and for a file any keyword of `read_table`.
 
     Returns:
         The selected model. Print it for a summary, and read its `warnings`.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from core.choice import Source
 from core.conditionings.conditioning import Conditioning, StudyMaker
 from core.conditionings.findings import Findings, TestResult
 from core.conditionings.fragility import USE_HYBRID
@@ -28,6 +29,12 @@ class Carve(Conditioning):
     name = "carve"
     accepts = ("reserve",)
     perturbs = is_bounded = True
+    sources = (
+        Source("Fithian, Sun and Taylor", 2014, "Optimal inference after model selection. arXiv:1410.2597"),
+        Source(
+            "Rasines and Young", 2023, "Splitting strategies for post-selection inference. Biometrika 110"
+        ),
+    )
 
     def defaults(self) -> dict[str, Any]:
         if not _RESERVES[0] <= self._reserve <= _RESERVES[1]:

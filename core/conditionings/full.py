@@ -6,7 +6,7 @@ That coefficient doesn't depend on what else was kept, so only one thing is held
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from core.choice import Room
+from core.choice import Room, Source
 from core.conditionings.conditioning import Conditioning
 from core.conditionings.findings import Findings, TestResult
 from core.data.design import Design
@@ -27,6 +27,13 @@ class Full(Conditioning):
     name = "model"
     given = "that each term was selected"
     needs_full_model = True
+    sources = (
+        Source(
+            "Liu, Markovic and Tibshirani",
+            2018,
+            "More powerful post-selection inference, with application to the lasso. arXiv:1801.09037",
+        ),
+    )
 
     def defaults(self) -> dict[str, Any]:
         if self.options.conditioning != self.name:

@@ -2,6 +2,7 @@
 
 import math
 
+from core.choice import Source
 from core.conditionings.conditioning import Conditioning
 from core.conditionings.findings import Findings, TestResult
 from core.families.study import Statistic, Study
@@ -15,6 +16,13 @@ _NEAR_THE_FLOOR = 1.2
 class Hybrid(Conditioning):
     name = "hybrid"
     is_bounded = True
+    sources = (
+        Source(
+            "Andrews, Kitagawa and McCloskey",
+            2024,
+            "Inference on winners. Quarterly Journal of Economics 139",
+        ),
+    )
 
     def test(self, study: Study, procedure: Procedure, statistic: Statistic) -> TestResult:
         from core.conditionings.testing import pivot_of, selective_test

@@ -1,6 +1,7 @@
 """Data splitting: select on a random half of the rows, and run ordinary tests on the other half."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from core.conditionings.conditioning import Conditioning, StudyMaker
 from core.conditionings.findings import Findings
 from core.data.design import Design
 from core.errors import OptionError
+from core.families import family_of
 from core.records import Notice
 from core.runtime.arrays import Integers
 from core.runtime.control import Control
@@ -21,6 +23,15 @@ class Split(Conditioning):
     name = "split"
     traces = False
     parts = 2
+
+    def defaults(self) -> dict[str, Any]:
+        if source := family_of(self.options).source:
+            raise OptionError(
+                f"conditioning split needs rows, but with {source} the selection sees only estimates. "
+                "conditioning carve does the same job, by holding back a share of the information.",
+                option="conditioning",
+            )
+        return {}
 
     def selecting_rows(self, design: Design) -> tuple[int, str]:
         rows = len(design.response) // 2 if _units(design) is None else len(halves(design)[0])

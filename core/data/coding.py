@@ -4,13 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from core.data.design import Design
+from core.data.design import Design, Place, Term
 from core.data.layout import Layout
 from core.records.model import CodedColumn, Coding, Variable, VariableColumn
 from core.runtime.arrays import Floats
-
-Place = tuple[int, int]
-"""A term's place in the design, and a column's place in that term."""
 
 
 def places_of(layout: Layout, columns: Sequence[int]) -> list[Place]:
@@ -40,8 +37,7 @@ def coding_of(design: Design, places: Sequence[Place]) -> Coding | None:
 
 def columns_at(design: Design, places: Sequence[Place]) -> Floats:
     """The design's own rows of these columns, in treatment coding."""
-    stored = np.array([len(term.parts) if term.parts else 1 for term in design.terms])
-    starts, matrix = stored.cumsum() - stored, np.empty((len(design.response), len(places)), order="F")
+    starts, matrix = design.value_starts, np.empty((len(design.response), len(places)), order="F")
     for column, (term, place) in zip(matrix.T, places, strict=True):
         if design.terms[term].levels and not design.terms[term].parts:
             column[:] = design.values[:, starts[term]] == place + 1
@@ -50,12 +46,14 @@ def columns_at(design: Design, places: Sequence[Place]) -> Floats:
     return matrix
 
 
+def plain_variable(term: Term) -> Variable:
+    """For a term that is one of the table's columns."""
+    return Variable(name=term.name, column=term.name, levels=list(term.levels) if term.levels else None)
+
+
 def _plain(design: Design, places: Sequence[Place]) -> Coding:
     numbers = _numbered([term for term, _ in places])
-    variables = [
-        Variable(name=term.name, column=term.name, levels=list(term.levels) if term.levels else None)
-        for term in (design.terms[each] for each in numbers)
-    ]
+    variables = [plain_variable(design.terms[each]) for each in numbers]
     columns = [
         CodedColumn(
             name=design.terms[term].column_name(place),

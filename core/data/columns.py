@@ -141,6 +141,14 @@ def number_label(number: float) -> str:
     return repr(float(number) + 0.0).removesuffix(".0")
 
 
+def number_in(label: str) -> float | None:
+    """What a level is as a number, where true and false count as 1 and 0."""
+    try:
+        return float({"false": "0", "true": "1"}.get(label.lower(), label))
+    except ValueError:
+        return None
+
+
 def level_label(number: float) -> str:
     """0.2 rather than 0.20000000298023224, which is what 32 bits make of it."""
     label = number_label(number)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from core.data.design import Design
+from core.data.design import Design, Place
 from core.errors import OptionError
 from core.phrases import listed, quoted
 from core.runtime.arrays import Floats
@@ -20,9 +20,6 @@ _WORD = re.compile(r"[^\s+*/(),\[-]+(\[[^\]]*\]?)?")
 
 REFERENCE = -1
 """The place of a factor's reference level, whose coefficient is zero."""
-
-Place = tuple[int, int]
-"""A term's place in the design, and a column's place in that term."""
 
 
 class Contrast(NamedTuple):

@@ -1,6 +1,6 @@
 """A validated request: numbers, terms and options, ready to be stored or solved."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -26,6 +26,10 @@ _ARRAYS = (
 )
 
 
+Place = tuple[int, int]
+"""A term's place in the design, and a column's place in that term."""
+
+
 class Term(NamedTuple):
     """What enters and leaves a model as a whole: a numeric column, a factor, or a term of a formula."""
 
@@ -44,6 +48,12 @@ class Term(NamedTuple):
         if self.parts:
             return len(self.parts)
         return len(self.levels) - 1 if self.levels else 1
+
+    def columns_from(self, stored: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For a term without `parts`: its one stored column, in treatment coding."""
+        if not self.levels:
+            return stored[:, None]
+        return (stored[:, None] == np.arange(1, len(self.levels))).astype(np.float64)
 
     def column_name(self, place: int) -> str:
         if self.parts:
@@ -98,13 +108,21 @@ class Design:
             return None
         return self.strata
 
-    has_no_file: bool = False
-    """Set where a warning would offer to read the file again in another way, and there is none."""
-
     @cached_property
     def widths(self) -> NDArray[np.int64]:
         """By term: its number of coefficients."""
         return np.array([term.width for term in self.terms], np.int64)
+
+    @cached_property
+    def value_starts(self) -> NDArray[np.int64]:
+        """By term: its first column in `values`."""
+        stored = np.array([len(term.parts) if term.parts else 1 for term in self.terms], np.int64)
+        return stored.cumsum() - stored
+
+    def at_rows(self, rows: NDArray[np.int64]) -> Self:
+        """Each array at these rows. Labels keep their numbers, and the options stay as they are."""
+        arrays = {name: array[rows] for name in _ARRAYS if (array := getattr(self, name)) is not None}
+        return replace(self, **arrays)
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         """A JSON-ready description and plain numeric arrays. Stored jobs hold these: only add to them.
@@ -118,8 +136,6 @@ class Design:
             "rows_dropped": self.rows_dropped,
             "warnings": [notice.model_dump(exclude_defaults=True) for notice in self.warnings],
         }
-        if self.has_no_file:
-            description["has_no_file"] = True
         if self.event_level is not None:
             description["event_level"] = self.event_level
         if self.response_name != _plain_response_name(self.options):
@@ -144,7 +160,6 @@ class Design:
             rows_dropped=description["rows_dropped"],
             warnings=tuple(Notice(**notice) for notice in description["warnings"]),
             event_level=description.get("event_level"),
-            has_no_file=description.get("has_no_file", False),
             response_name=description.get("response_name", _plain_response_name(options)),
             coding=Coding(**description["coding"]) if "coding" in description else None,
             variable_labels=description.get("variable_labels", {}),

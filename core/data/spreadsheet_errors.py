@@ -13,35 +13,11 @@ from core.records import Notice
 
 # Nearly all are # and a word in capitals, and end in ! or ?, in every language. These are the others.
 _WITHOUT_ENDING = (
-    *(
-        "N/A",
-        "NA",
-        "NV",
-        "N/V",
-        "N/D",
-        "N/B",
-        "I/T",
-        "Н/Д",
-        "Δ/Υ",
-        "N/P",
-        "YOK",
-        "BRAK",
-        "HIÁNYZIK",
-        "SAKNAS",
-    ),
-    *(
-        "NENÍ_K_DISPOZICI",
-        "NEDOSTUPNÝ",
-        "NEDOSTUPNÉ",
-        "NIE_JE_K_DISPOZÍCII",
-        "GETTING_DATA",
-        "ERROR",
-        "FEHLER",
-    ),
-    *("ERREUR", "ERRORE", "DELETED"),
+    "N/A|NA|NV|N/V|N/D|N/B|I/T|Н/Д|Δ/Υ|N/P|YOK|BRAK|HIÁNYZIK|SAKNAS|NENÍ_K_DISPOZICI|NEDOSTUPNÝ|NEDOSTUPNÉ"
+    "|NIE_JE_K_DISPOZÍCII|GETTING_DATA|ERROR|FEHLER|ERREUR|ERRORE|DELETED"
 )
 _KNOWN = re.compile(
-    rf"#(?:{'|'.join(_WITHOUT_ENDING)})!?|#(?:div/0|num|name|value|ref|null|type|size|func)[!?]"
+    rf"#(?:{_WITHOUT_ENDING})!?|#(?:div/0|num|name|value|ref|null|type|size|func)[!?]"
     r"|#{3,}"  # A number too wide for its column, copied as it was shown
     r"|(?:err|error|fehler|erreur|errore|erro|fout|błąd|chyba|ошибка) ?: ?5\d\d",  # LibreOffice's
     re.I,

@@ -11,7 +11,7 @@ from core.errors import DataError, OptionError
 from core.families.classes import Classes, classes_of, labels_in
 from core.families.events import asked_events, doubts, event_in_words, naming_advice
 from core.families.family import KeptRows, Response
-from core.families.likelihood import LikelihoodFamily, events_of, refuse_rows
+from core.families.likelihood import LikelihoodFamily, events_of
 from core.families.links import Link, Logit
 from core.phrases import quoted
 from core.records import Notice, ResultRecord
@@ -81,24 +81,23 @@ class Binomial(LikelihoodFamily):
 
 def _proportions(classes: Classes, shares: Floats, rows: KeptRows) -> Floats:
     name, trials = classes.name, rows.weights
-    refuse_rows(
+    rows.refuse(
         (shares < 0) | (shares > 1),
         shares,
         name,
-        rows,
         "but family binomial needs two classes, or proportions from 0 to 1. For a measurement, remove "
         "family.",
     )
     if trials is None:
         advice = "which is neither 0 nor 1. If it is a proportion, name the column of trials as weights."
-        refuse_rows((shares > 0) & (shares < 1), shares, name, rows, advice)
+        rows.refuse((shares > 0) & (shares < 1), shares, name, advice)
     else:
         misses = np.abs(shares - (shares * trials).round() / trials)
         advice = (
             "which is not a whole number of successes out of that row's weight. The weights must be the "
             "trials."
         )
-        refuse_rows((shares < 1) & (misses > _ROUNDED_SHARE), shares, name, rows, advice)
+        rows.refuse((shares < 1) & (misses > _ROUNDED_SHARE), shares, name, advice)
     if rows.reference is not None:
         raise OptionError(
             f"The response {quoted(name)} is a proportion, so it has no reference level. Remove it from "

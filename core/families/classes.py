@@ -10,7 +10,6 @@ from core.data.numbers import refuse_nested
 from core.data.table import Text, Used
 from core.errors import DataError
 from core.families.family import KeptRows
-from core.families.likelihood import table_row
 from core.phrases import listed, quoted
 from core.runtime.arrays import Floats, Integers
 
@@ -43,7 +42,7 @@ class Classes(NamedTuple):
     def refuse_third(self, rows: KeptRows, advice: str) -> NoReturn:
         """Point at the rarest value, which is the likeliest slip."""
         rarest = int(np.bincount(self.codes).argmin())
-        row = table_row(rows, int((self.codes == rarest).argmax()))
+        row = rows.table_row(int((self.codes == rarest).argmax()))
         raise DataError(
             f"Column {quoted(self.name)} must have two values, but it has {len(self.labels):,}: "
             f"{listed(self.labels)}. The rarest, {quoted(self.labels[rarest])}, is in "

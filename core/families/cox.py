@@ -10,7 +10,7 @@ from core.errors import DataError, OptionError
 from core.families.classes import Classes, classes_of, labels_in
 from core.families.events import asked_events, doubts, event_in_words, naming_advice
 from core.families.family import KeptRows, Response
-from core.families.likelihood import LikelihoodFamily, events_of, refuse_rows
+from core.families.likelihood import LikelihoodFamily, events_of
 from core.families.links import Link, ProportionalHazards
 from core.families.strata import check_comparisons
 from core.phrases import listed, quoted
@@ -63,9 +63,7 @@ class Cox(LikelihoodFamily):
         name, column = columns["target"]
         assert not isinstance(column, Text)
         times = column[rows.kept].copy()
-        refuse_rows(
-            times < 0, times, name, rows, "but a time can't be negative. Correct it, or leave it empty."
-        )
+        rows.refuse(times < 0, times, name, "but a time can't be negative. Correct it, or leave it empty.")
         classes = classes_of(columns["event"], rows, self.options.level_order)
         levels, warnings = self._events(classes, rows)
         events = classes.indicator(levels)
@@ -117,7 +115,7 @@ def _entry(column: Used, times: Floats, time_name: str, rows: KeptRows) -> Float
         f"which is not before that row's {quoted(time_name)}. A row is at risk after its entry and up to its "
         "time, on one clock. Correct it, or leave it empty to drop a row that was never at risk."
     )
-    refuse_rows(entry >= times, entry, name, rows, problem)
+    rows.refuse(entry >= times, entry, name, problem)
     return entry
 
 

@@ -9,14 +9,16 @@ from core.choice import Choice
 from core.data.contrasts import Contrast
 from core.data.design import Design
 from core.data.table import Used
+from core.errors import DataError
 from core.families.links import Link
 from core.families.study import Study
 from core.noise import NoiseModel
-from core.phrases import counted
+from core.phrases import counted, quoted
 from core.records import Notice, ResultRecord
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 from core.selection import Method
+from core.selection.fitting import LEAST_SQUARES, Fitting
 from core.selection.procedure import Held
 
 
@@ -32,6 +34,18 @@ class KeptRows(NamedTuple):
     value_labels: Mapping[str, str] = {}  # the label that a file gives each of its codes
     levels: Sequence[str] = ()  # its levels from the lowest to the highest
     strata: Integers | None = None
+
+    def table_row(self, place: int) -> int:
+        """A kept row's index in the whole table."""
+        return place if isinstance(self.kept, slice) else int(self.kept[place])
+
+    def refuse(self, bad: np.ndarray, values: Floats, name: str, problem: str) -> None:
+        """Raise `DataError` at the first kept row that is `bad`. `problem` follows its value and place."""
+        if bad.any():
+            place = int(bad.argmax())
+            row = self.table_row(place)
+            message = f"Column {quoted(name)} has {values[place]:.10g} in {self.locate(row)}, {problem}"
+            raise DataError(message, column=name, row=row + 1)
 
 
 class Response(NamedTuple):
@@ -61,8 +75,6 @@ class Task(NamedTuple):
 class Family(Choice):
     """A kind of response: how it is read, how models of it are fitted, and the words for them."""
 
-    misfit: ClassVar[str]
-    """What a better model lowers, such as "RSS" or "deviance"."""
     fit_measure: ClassVar[str]
     """The name of a result's `r_squared`."""
     fit_name: ClassVar[str]
@@ -73,8 +85,14 @@ class Family(Choice):
     caveat: ClassVar[str] = ""
     """Why its tests hold only in large samples, or nothing if they can be exact."""
     can_hold_signs: ClassVar[bool] = False
+    source: ClassVar[str | None] = None
+    """The option that brings estimates, if the selection sees those and no rows."""
     labelled_role: ClassVar[str | None] = None
     """The role, such as "target", of a column whose two levels the option `reference` can swap."""
+
+    @property
+    def fitting(self) -> Fitting:
+        return LEAST_SQUARES
 
     @property
     def link(self) -> Link | None:

@@ -10,7 +10,7 @@ from core.errors import DataError
 from core.families.binomial import Binomial
 from core.families.events import event_in_words
 from core.families.family import KeptRows, Response
-from core.families.likelihood import events_of, refuse_rows, table_row
+from core.families.likelihood import events_of
 from core.families.links import Link
 from core.families.links.means import ConditionalLogit
 from core.families.strata import check_comparisons
@@ -41,7 +41,7 @@ class ConditionalLogistic(Binomial):
         response, name = super().code_response(columns, rows), columns["target"].name
         cases = response.values
         problem = "but with strata each row is a case or a control. Give each subject a row."
-        refuse_rows((cases > 0) & (cases < 1), cases, name, rows, problem)
+        rows.refuse((cases > 0) & (cases < 1), cases, name, problem)
         _refuse_several_cases(cases, name, response.event_level or "", rows)
         idle = check_comparisons(
             np.zeros(len(cases)), None, cases, rows, plural="matched sets", lack="no case, or no control"
@@ -62,7 +62,7 @@ def _refuse_several_cases(cases: Floats, name: str, level: str, rows: KeptRows) 
         return
     crowded = rows.strata[(cases * counts[rows.strata] > 1).argmax()]
     first, second = (
-        table_row(rows, place) for place in (cases * (rows.strata == crowded)).nonzero()[0][:2].tolist()
+        rows.table_row(place) for place in (cases * (rows.strata == crowded)).nonzero()[0][:2].tolist()
     )
     advice = (
         "Each set has at most one row of the other kind: if that is the case, name it in event_levels."

@@ -9,7 +9,7 @@ from core.data.table import Used
 from core.errors import DataError, OptionError
 from core.families.classes import Classes, classes_of, labels_in
 from core.families.family import KeptRows, Response
-from core.families.likelihood import LikelihoodFamily, table_row
+from core.families.likelihood import LikelihoodFamily
 from core.families.links import Link
 from core.families.links.cumulative import CumulativeLogit
 from core.phrases import listed, quoted
@@ -80,7 +80,7 @@ def _check_count(classes: Classes) -> None:
 
 def _asked_order(classes: Classes, rows: KeptRows) -> list[str]:
     if lacking := [place for place, label in enumerate(classes.labels) if label not in rows.levels]:
-        row = table_row(rows, int(np.isin(classes.codes, lacking).argmax()))
+        row = rows.table_row(int(np.isin(classes.codes, lacking).argmax()))
         raise DataError(
             f"levels gives no place to {listed([classes.labels[place] for place in lacking])}, which "
             f"{quoted(classes.name)} has, first in {rows.locate(row)}. List every level, from the lowest to "

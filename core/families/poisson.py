@@ -8,7 +8,7 @@ from core.data.numbers import read_numbers
 from core.data.table import Text, Used
 from core.errors import DataError
 from core.families.family import KeptRows, Response
-from core.families.likelihood import LikelihoodFamily, are_whole, events_of, refuse_rows
+from core.families.likelihood import LikelihoodFamily, are_whole, events_of
 from core.families.links import Link, Log
 from core.phrases import quoted
 from core.records import ResultRecord
@@ -51,7 +51,7 @@ class Poisson(LikelihoodFamily):
                 "which is too large for a count. Model its logarithm, without family.",
             ),
         ):
-            refuse_rows(bad, counts, name, rows, problem)
+            rows.refuse(bad, counts, name, problem)
         if not counts.round().any():
             raise DataError(
                 f"The response {quoted(name)} has no events: it is 0 in every row used. Check that it is the "

@@ -4,7 +4,6 @@ import numpy as np
 
 from core.errors import DataError
 from core.families.family import KeptRows
-from core.families.likelihood import table_row
 from core.likelihood.risk_sets import risk_sets, time_ranks
 from core.phrases import counted
 from core.records import Notice
@@ -38,6 +37,6 @@ def check_comparisons(
     message = (
         f"Of the {len(informs):,} {plural}, {(~informs).sum():,} carry no information, as they have {lack}. "
         f"They hold {counted(is_idle.sum(), 'row')}, starting with "
-        f"{rows.locate(table_row(rows, int(is_idle.argmax())))}, and change no estimate."
+        f"{rows.locate(rows.table_row(int(is_idle.argmax())))}, and change no estimate."
     )
     return [Notice(code="uninformative_strata", message=message)]

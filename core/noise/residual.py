@@ -10,6 +10,7 @@ from core.linear.noise_level import EXACT_FIT, NoiseLevel, response_level
 from core.linear.sample import Sample
 from core.records import NoiseSource, Notice, Remedy
 from core.selection import method_of
+from core.selection.fitting import LEAST_SQUARES
 
 if TYPE_CHECKING:
     from core.linear.full_model import FullModel
@@ -41,7 +42,7 @@ def residual_level(problem: "Problem", source: NoiseSource) -> NoiseLevel | None
 
 def fallback_level(problem: "Problem") -> NoiseLevel:
     """What stands in where `residual_level` has nothing to go on."""
-    method, (row_count, column_count) = method_of(problem.options), problem.sample.matrix.shape
+    method, (row_count, column_count) = method_of(problem.options, LEAST_SQUARES), problem.sample.matrix.shape
     effect = "The selection doesn't depend on it, but the"
     if method.uses_sigma:
         effect = "That affects the selection too, which may miss real effects. The"

@@ -17,4 +17,7 @@ class Choices(NamedTuple):
 
 
 def choices_of(options: OptionSet) -> Choices:
-    return Choices(family_of(options), method_of(options), noise_model_of(options), conditioning_of(options))
+    family = family_of(options)
+    return Choices(
+        family, method_of(options, family.fitting), noise_model_of(options), conditioning_of(options)
+    )

@@ -15,7 +15,7 @@ def settle(options: OptionSet) -> dict[str, Any]:
     """The defaults that apply to these options. Raises `OptionError` if they don't go together."""
     choices = choices_of(options)
     refuse_foreign_options(options, "family", choices.family, FAMILIES)
-    refuse_foreign_options(options, "method", named_method(options), METHODS)
+    refuse_foreign_options(options, "method", named_method(options, choices.family.fitting), METHODS)
     refuse_foreign_options(options, "conditioning", choices.conditioning, CONDITIONINGS)
     defaults = {"method": choices.method.name, **_default_sigma(options, choices)}
     for choice in choices:

@@ -6,8 +6,9 @@ import numpy as np
 
 from core.data.design import Design
 from core.data.limits import Limits
+from core.data.missing import marks_in, without_marks
 from core.data.numbers import read_numbers
-from core.data.table import Column, Numbers, Table, Text, Used, missing_in
+from core.data.table import Column, Table, Text, Used, missing_in
 from core.errors import DataError, OptionError
 from core.families.family import KeptRows
 from core.options import choices_of
@@ -22,12 +23,13 @@ from core.prepare.giveaways import giveaway_warnings
 from core.prepare.groups import group_terms, with_groups_spelt
 from core.prepare.imputations import read_sets, stacking_warnings, with_sets, without_bookkeeping
 from core.prepare.levels import event_levels_in, ordered_levels_in
+from core.prepare.new_rows import plain_columns
 from core.prepare.references import apply_references
-from core.prepare.roles import Roles, assign_roles
+from core.prepare.roles import Roles
 from core.prepare.rows import all_finite, choose_rows
 from core.prepare.sources import as_response, as_table
 from core.prepare.strata import code_strata, with_whole_sets
-from core.prepare.suspects import missing_code_warnings
+from core.prepare.suspects import coded_level_warnings, missing_code_warnings
 from core.prepare.terms import code_terms
 from core.prepare.text_columns import TextJudge
 from core.schema import OptionSet
@@ -36,28 +38,34 @@ __all__ = ["prepare"]
 
 
 def prepare(
-    data: Any, y: Any = None, *, options: OptionSet, feature_names: Any = None, limits: Limits | None = None
+    data: Any,
+    y: Any = None,
+    *,
+    options: OptionSet,
+    feature_names: Any = None,
+    missing_values: Any = None,
+    limits: Limits | None = None,
 ) -> Design:
     """Validate X and y, or a table and its `target` or `formula`, against the options.
 
     The data are never changed, and a float64 X that is used whole is not copied. Raises `InputError`.
     """
+    marks = None if missing_values is None else marks_in(missing_values)
     if options.fit is not None:
+        if marks:
+            raise OptionError(
+                "missing_values needs rows, and fit has none. Remove it.", option="missing_values"
+            )
         return design_of_fit(data, y, options, limits)
-    table = as_table(data, feature_names, limits, response_column(options))
+    table = without_marks(as_table(data, feature_names, limits, response_column(options)), marks)
     options, stacking = without_bookkeeping(table, options), stacking_warnings(table, options)
     _check_one_response(table, y, options)
     options = with_groups_spelt(table.names, with_formula_options(options))
-    given_y = None if y is None else as_response(y, data, table)
-    if options.formula is None:
-        roles, scope, calculated_from, ingredients = (
-            assign_roles(table, options),
-            None,
-            None,
-            dict[str, Numbers](),
-        )
-    else:
-        table, roles, scope, calculated_from, ingredients = apply_formula(table, given_y, options, limits)
+    given_y = None if y is None else as_response(y, data, table, marks)
+    if marks and options.predict:
+        new_rows = plain_columns(without_marks(as_table(options.predict), marks))
+        options = options.model_copy(update={"predict": new_rows})
+    table, roles, scope, calculated_from, ingredients = apply_formula(table, given_y, options, limits)
     choices = choices_of(options)
     named = {option: Used(roles.names[index], table.columns[index]) for option, index in roles.single.items()}
     if given_y is not None:
@@ -77,7 +85,8 @@ def prepare(
     used += [] if offset is None else [Used(named["offset"].name, offset)]
 
     # A NaN in X or y is more often a bug than a missing value, so there dropping must be asked for.
-    drop_missing = options.missing == "drop" and (y is None or "missing" in options.model_fields_set)
+    is_asked_for = bool(marks) or "missing" in options.model_fields_set
+    drop_missing = options.missing == "drop" and (y is None or is_asked_for)
     named_weights = None if weights is None else Used(named["weights"].name, weights)
     sets = read_sets(named["imputation"], table) if "imputation" in named else None
     original = None if sets is None else sets == 0
@@ -118,6 +127,8 @@ def prepare(
     warnings = [*stacking, *table.warnings, *roles.warnings, *judge.warnings(), *row_warnings, *term_warnings]
     target_name = named["target"].name
     warnings += missing_code_warnings(response.values[:, None], [target_name], np.ones(1, dtype=bool))
+    if response.levels and not options.levels:
+        warnings += coded_level_warnings(response.levels, target_name)
     warnings += giveaway_warnings(*singles, response.values, ingredients, rows, scope)
     design = Design(
         values=values,
@@ -136,7 +147,6 @@ def prepare(
         events=response.events,
         event_level=response.event_level,
         response_name=target_name,
-        has_no_file=not isinstance(data, Table) and any(each.code == "missing_code" for each in warnings),
         strata=strata,
         strata_labels=strata_labels if options.times else {},
         entry=response.entry,

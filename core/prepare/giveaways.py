@@ -7,13 +7,12 @@ import numpy as np
 from core.data.design import Term
 from core.data.table import Numbers
 from core.families.family import KeptRows
-from core.notices import leave_out, notice_about
+from core.notices import MOST_REMEDIES, leave_out, notice_about
 from core.prepare.formula.scope import Scope
 from core.records import Notice
 
 _EXACT = 1e-9
 _SPARE_ROWS = 3  # with fewer, a column could fit by chance
-_MOST_REMEDIES = 5
 
 
 def giveaway_warnings(
@@ -38,17 +37,13 @@ def giveaway_warnings(
     found = found[~_are_spanned(values[:, found], harmless)]
     names = [terms[place].name for place in found if not terms[place].levels]
     # `exclude` takes a column out of a dot, and is refused for one that the formula names.
-    written = (
-        {each.name for each in scope.variables if each.source.place.text[each.source.place.start] != "."}
-        if scope
-        else ()
-    )
+    written = {each.name for each in scope.variables if not each.source.place.is_dot} if scope else ()
     return notice_about(
         "response_in_terms",
         names,
         "The response can be worked out with the help of {}, as a share of successes can from the failures "
         "and the trials. Its effect is arithmetic and no finding, and it distorts the others. Leave it out.",
-        *map(leave_out, [name for name in names if name not in written][:_MOST_REMEDIES]),
+        *map(leave_out, [name for name in names if name not in written][:MOST_REMEDIES]),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from core.data.coding import plain_variable
 from core.data.design import Term
 from core.data.limits import Limits
 from core.data.table import Numbers
@@ -11,7 +12,7 @@ from core.errors import OptionError
 from core.phrases import quoted
 from core.prepare.header import Header
 from core.prepare.term_names import split_outside_brackets, variables_in
-from core.records.model import CodedColumn, Coding, Variable, VariableColumn
+from core.records.model import CodedColumn, Coding, VariableColumn
 from core.schema import OptionSet
 
 Groups = Mapping[str, Sequence[str]]
@@ -79,12 +80,12 @@ def group_terms(
             terms.append(
                 Term(name, forced[index], parts=tuple(each.name for each in coded), margins=margins[index])
             )
-            blocks += [_dummies(values[:, [place]], singles[place]) for place in places]
-    variables = [
-        Variable(name=term.name, column=term.name, levels=list(term.levels) if term.levels else None)
-        for term in singles
-    ]
-    return np.hstack(blocks), tuple(terms), Coding(variables=variables, columns=columns)
+            blocks += [singles[place].columns_from(values[:, place]) for place in places]
+    return (
+        np.hstack(blocks),
+        tuple(terms),
+        Coding(variables=list(map(plain_variable, singles)), columns=columns),
+    )
 
 
 def _members_of(item: str, groups: Groups, header: Header) -> Sequence[str]:
@@ -129,10 +130,6 @@ def _margins(names: Sequence[str], groups: Groups) -> list[tuple[int, ...]]:
                 )
         margins.append(tuple(sorted(index_of[margin] for margin in lower)))
     return margins
-
-
-def _dummies(column: Numbers, term: Term) -> Numbers:
-    return (column == np.arange(1, len(term.levels))).astype(np.float64) if term.levels else column
 
 
 def _error(message: str, column: str | None = None) -> OptionError:

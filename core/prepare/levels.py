@@ -4,13 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.data.columns import level_label, same_name
+from core.data.columns import level_label, number_in, same_name
 from core.data.table import Text, Used, missing_in
 from core.errors import OptionError
 from core.phrases import listed, quoted
 from core.prepare.factors import code_factor
-
-_BOOLEANS = {"false": "0", "true": "1"}
 
 
 def levels_like(text: str, levels: Sequence[str], value_labels: Mapping[str, str]) -> list[str]:
@@ -80,10 +78,7 @@ def _spelt_like(text: str, levels: Sequence[str]) -> list[str]:
     if text.strip() in levels:
         return [text.strip()]
     loose = same_name(text)
-    try:
-        number = level_label(float(_BOOLEANS.get(loose, loose)))
-    except ValueError:
-        number = None
+    number = None if (value := number_in(loose)) is None else level_label(value)
     return [level for level in levels if same_name(level) == loose or level == number]
 
 

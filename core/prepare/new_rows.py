@@ -5,19 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.data.columns import level_label
+from core.data.columns import level_label, number_in
 from core.data.numbers import read_numbers, refuse_nested
 from core.data.table import Column, Numbers, Table, Text, missing_in
 from core.errors import DataError, OptionError
 from core.phrases import listed, quoted
 from core.prepare.formula.arithmetic import Calculator
+from core.prepare.formula.polynomials import polynomials_by
 from core.prepare.formula.splines import natural_spline
 from core.prepare.formula.syntax import parse_formula
 from core.prepare.formula.tree import Name, names_in
 from core.prepare.header import Header
-from core.records.model import Coding, Polynomial, Variable
-
-_BOOLEANS = {"false": 0.0, "true": 1.0}
+from core.records.model import Coding, Variable
 
 
 class NewRows(NamedTuple):
@@ -73,7 +72,7 @@ def _cells(column: Column) -> list[Any]:
     if column.kind != "category" and column.numbers is not None:  # the reader knew the decimal mark
         numbers = column.numbers.tolist()
         labels = [
-            each if math.isnan(n) or _number(each) == n else n
+            each if math.isnan(n) or number_in(each) == n else n
             for each, n in zip(labels, numbers, strict=True)
         ]
     return [None if code < 0 else labels[code] for code in column.codes.tolist()]
@@ -90,7 +89,7 @@ class _Reader:
         values = self.numbers(variable)
         if variable.knots:
             return natural_spline(values, variable.knots)
-        return _polynomials(values, variable.polynomial) if variable.polynomial else values[:, None]
+        return polynomials_by(values, variable.polynomial) if variable.polynomial else values[:, None]
 
     def numbers(self, variable: Variable) -> Numbers:
         if variable.column is not None:
@@ -136,7 +135,7 @@ class _Reader:
         if isinstance(column, Text):
             refuse_nested(column, name, self._table.locate)
             return column
-        if as_written and len(set(map(_number, levels))) < len(levels):  # such as 1.1 and 1.10
+        if as_written and len(set(map(number_in, levels))) < len(levels):  # such as 1.1 and 1.10
             written = as_written(position)
             return Text(written.labels, np.where(missing_in(column), -1, written.codes))
         distinct, codes = np.unique(column, return_inverse=True)
@@ -170,21 +169,6 @@ def _place(label: str, levels: list[str]) -> int:
     """A level is itself, or the only one that is the same number or truth value. −1 if there is none."""
     if label in levels:
         return levels.index(label)
-    number = _number(label)
-    alike = [place for place, level in enumerate(levels) if number is not None and _number(level) == number]
+    number = number_in(label)
+    alike = [place for place, level in enumerate(levels) if number is not None and number_in(level) == number]
     return alike[0] if len(alike) == 1 else -1
-
-
-def _number(label: str) -> float | None:
-    try:
-        return float(_BOOLEANS.get(label.lower(), label))
-    except ValueError:
-        return None
-
-
-def _polynomials(values: Numbers, polynomial: Polynomial) -> Numbers:
-    scales = polynomial.scales
-    basis = [np.zeros(len(values)), np.full(len(values), 1 / scales[0])]
-    for centre, scale, next_scale in zip(polynomial.centres, scales, scales[1:], strict=False):
-        basis.append(((values - centre) * basis[-1] - scale * basis[-2]) / next_scale)
-    return np.column_stack(basis[2:])

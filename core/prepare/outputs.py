@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.data.coding import Place, coding_of, columns_at
-from core.data.design import Design
+from core.data.coding import coding_of, columns_at
+from core.data.design import Design, Place
 from core.errors import DataError, OptionError
 from core.options import Choices
 from core.prepare.new_rows import NewRows, code_rows, strata_of

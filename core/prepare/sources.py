@@ -19,6 +19,7 @@ from core.data.frames import (
     table_from_polars,
 )
 from core.data.limits import Limits
+from core.data.missing import without_marks
 from core.data.spreadsheet_errors import without_spreadsheet_errors
 from core.data.table import Column, Table
 from core.data.table_schema import has_schema, table_from_schema
@@ -50,14 +51,18 @@ def as_table(
     return without_spreadsheet_errors(table if feature_names is None else _renamed(table, feature_names))
 
 
-def as_response(y: Any, data: Any, table: Table) -> Column:
-    """y, checked against the rows of X."""
+def as_response(y: Any, data: Any, table: Table, marks: Sequence[str] | None = None) -> Column:
+    """y, checked against the rows of X. `marks` stand for a missing value."""
+    return without_marks(without_spreadsheet_errors(_response_table(y, data, table)), marks).columns[0]
+
+
+def _response_table(y: Any, data: Any, table: Table) -> Table:
     if isinstance(y, str):
         raise OptionError(f"y takes values. To name a column, give target={quoted(y)}.", option="y")
     if isinstance(y, Mapping) and has_schema(y):  # In JSON, only a schema can give a category's order.
         typed = table_from_schema(y, Limits(max_columns=1))
         if typed.row_count == table.row_count and typed.names:
-            return without_spreadsheet_errors(typed).columns[0]
+            return typed
         y = y["data"]
     if is_a(y, "pandas", "DataFrame") and y.shape[1] == 1:
         y = y.iloc[:, 0]
@@ -72,7 +77,7 @@ def as_response(y: Any, data: Any, table: Table) -> Column:
             option="y",
         )
     _check_alignment([data, y])
-    return without_spreadsheet_errors(Table(["y"], [_column(y, "y")], table.row_count)).columns[0]
+    return Table(["y"], [_column(y, "y")], table.row_count)
 
 
 def is_file(data: Any) -> bool:

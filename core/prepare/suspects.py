@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.data.columns import number_label
+from core.data.columns import label_numbers, number_label, text_from
 from core.data.table import Numbers
 from core.notices import leave_out
 from core.phrases import counted, quoted
@@ -73,17 +73,33 @@ def missing_code_warnings(values: Numbers, names: Sequence[str], numeric: np.nda
             message = (
                 f"Column {quoted(names[index])} has {number_label(code)} in "
                 f"{counted(int((column == code).sum()), 'row')}, far from its other values, and it was "
-                "used as a number. If it marks a missing value, leave those cells empty or, for a file, "
-                "list it in missing_values."
+                "used as a number. If it marks a missing value, leave those cells empty, or list it in "
+                "missing_values."
             )
-            mark = number_label(code)
-            remedy = Remedy(
-                label=f"Read {mark} as missing in every column", options={"missing_values": [mark]}
-            )
+            remedy = _read_as_missing(number_label(code))
             found.append(Notice(code="missing_code", message=message, remedies=[remedy]))
             if len(found) == _MOST_NAMED:
                 break
     return found
+
+
+def coded_level_warnings(levels: Sequence[str], name: str) -> list[Notice]:
+    """The same for a response of ordered levels, of which such a code would be the highest or the lowest."""
+    numbers = label_numbers(text_from(levels))
+    return [
+        Notice(
+            code="missing_as_level",
+            message=f"The response {quoted(name)} has {level}, far from its other values, and it was ranked "
+            "as a level. If it marks a missing value, leave those cells empty, or list it in missing_values.",
+            remedies=[_read_as_missing(level)],
+        )
+        for level, number in zip(levels, numbers.tolist(), strict=True)
+        if abs(number) in _MISSING_CODES and _stands_apart(numbers, number)
+    ]
+
+
+def _read_as_missing(mark: str) -> Remedy:
+    return Remedy(label=f"Read {mark} as missing in every column", options={"missing_values": [mark]})
 
 
 def _stands_apart(column: Numbers, code: float) -> bool:

@@ -8,11 +8,10 @@ from core.data.columns import UNIT, as_numbers, label_numbers
 from core.data.numbers import refuse_nested
 from core.data.table import Column, Numbers, Table, Text
 from core.errors import DataError
-from core.notices import notice_about, read_as_factor
+from core.notices import MOST_REMEDIES, notice_about, read_as_factor
 from core.phrases import counted, listed, quoted
 from core.records import Notice
 
-_MOST_REMEDIES = 5
 _MOST_CODES = 10
 """Up to this many whole numbers given as text are taken for a factor's codes."""
 
@@ -74,7 +73,7 @@ class TextJudge:
                 f"Numbers given as text were read as numbers in {listed(self._read_as_numbers)}. "
                 "If they are codes, name the column in categorical."
             )
-            remedies = [read_as_factor(name) for name in self._read_as_numbers[:_MOST_REMEDIES]]
+            remedies = [read_as_factor(name) for name in self._read_as_numbers[:MOST_REMEDIES]]
             found.append(Notice(code="text_as_numbers", message=message, remedies=remedies))
         if self._kept_as_factors:
             message = (
@@ -101,7 +100,7 @@ class TextJudge:
         raise DataError(
             f"Column {quoted(name)} looks numeric, but {quoted(column.labels[column.codes[row]])} in "
             f"{self._locate(row)} is not a plain number{others}. Correct it. If it marks a missing value, "
-            "leave it empty or, for a file, list it in missing_values. If the column is a factor, name it in "
+            "leave it empty, or list it in missing_values. If the column is a factor, name it in "
             "categorical.",
             column=name,
             row=row + 1,

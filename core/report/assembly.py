@@ -65,7 +65,7 @@ def assemble(kind: type[_Result], design: Design, choices: Choices, findings: Fi
             variable_labels=design.variable_labels,
             residuals=ordinary.residuals,
             **ordinary.details,
-            **selection_fields(layout, selection, choices.method, choices.family.misfit),
+            **selection_fields(layout, selection, choices.method),
         )
     except ValidationError as error:  # a result refuses to hold an infinity
         raise DataError(

@@ -52,8 +52,7 @@ def journal_table(result: ResultRecord) -> JournalTable:
     headings = ["Variable", *builder.count_headings, *[f"Unadjusted {effect}"] * builder.has_unadjusted]
     return JournalTable(
         f"{name.capitalize()}s for {label_of(result, narrative.response_name(result))}. The adjusted "
-        "intervals "
-        "and the p-values allow for the selection of the terms.",
+        "intervals and the p-values allow for the selection of the terms.",
         [*headings, f"Adjusted {effect}", "p-value"],
         rows,
         list(builder.notes(rows)),

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from core.choice import Source
 from core.families.events import event_in_words
 from core.phrases import counted
 from core.records import ResultRecord
 from core.report import narrative
-from core.report.citations import FROM_ESTIMATES, STABILITY, Source, cited, inference_sources
+from core.report.citations import FROM_ESTIMATES, STABILITY, cited
 from core.report.formatting import percent
 from core.report.journal import label_of
 
@@ -25,9 +26,7 @@ class Methods(NamedTuple):
 
 
 def methods_of(result: ResultRecord) -> Methods:
-    sources = (
-        inference_sources(result.options) if result.coefficients and narrative.has_regions(result) else []
-    )
+    sources = narrative.sources(result) if result.coefficients and narrative.has_regions(result) else []
     sentences = [*_data(result), *_selection(result), *_inference(result, sources)]
     if narrative.link_of(result) is None:
         sentences.insert(
@@ -118,7 +117,7 @@ def _inference(result: ResultRecord, sources: list[Source]) -> Iterator[str]:
         )
     else:
         yield f"We report {figures} that allow for the selection."
-    yield narrative.inference(result).replace(" Approximate, as ", " It is not exact, as ")
+    yield narrative.inference(result)
     yield narrative.adjustment(result)
     if any(each.selective_estimate is not None for each in result.coefficients):
         yield (
@@ -130,7 +129,8 @@ def _inference(result: ResultRecord, sources: list[Source]) -> Iterator[str]:
     yield "P-values are not adjusted for multiple testing."
     yield narrative.assumption(result)
     yield from narrative.hazard_test(result)
-    yield narrative.noise(result)
+    subject, _, origin = narrative.noise(result).partition(": ")
+    yield f"{subject} {'were' if subject.endswith('s') else 'was'} {origin}"
     if grid := narrative.grid(result):
         yield grid
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
+from core.choice import Source
 from core.families.links import Link
 from core.noise import NOISE_MODELS, NoiseModel
 from core.options import Choices, choices_of
@@ -17,6 +18,7 @@ from core.records import (
     Stage,
 )
 from core.records.stability import Stability
+from core.report.citations import inference_sources
 from core.report.formatting import number, p_value
 from core.schema import OptionSet
 
@@ -36,14 +38,12 @@ _Item = TypeVar("_Item")
 
 def procedure(result: ResultRecord) -> str:
     """How the model was selected, such as "Forward selection by RSS, 3 steps"."""
-    choices = _choices(result)
-    return choices.method.headline(result, choices.family.misfit)
+    return _choices(result).method.headline(result)
 
 
 def score_name(result: ResultRecord) -> str:
     """What the scores in the path are."""
-    choices = _choices(result)
-    return choices.method.score_name(choices.family.misfit)
+    return _choices(result).method.score_name()
 
 
 def response_name(result: ResultRecord) -> str:
@@ -141,8 +141,7 @@ def loss(candidate: CandidateError) -> float:
 
 
 def loss_name(result: ResultRecord) -> str:
-    misfit = _choices(result).family.misfit
-    return "squared error" if misfit == "RSS" else misfit
+    return _choices(result).family.fitting.loss
 
 
 def stages(result: ResultRecord) -> list[Stage]:
@@ -249,7 +248,7 @@ def inference(result: ResultRecord) -> str:
     guarantee = choices.conditioning.guarantee(choices.method.also_held())
     if not reasons:
         return f"Selective inference is exact{guarantee}"
-    return f"Selective inference is approximate{guarantee} Approximate, as {', and as '.join(reasons)}."
+    return f"Selective inference is approximate{guarantee} It is not exact, as {', and as '.join(reasons)}."
 
 
 def question(result: ResultRecord) -> str:
@@ -265,6 +264,10 @@ def adjustment(result: ResultRecord) -> str:
 def advice(result: ResultRecord) -> str:
     """What a reader of the intervals should know."""
     return _choices(result).conditioning.advice()
+
+
+def sources(result: ResultRecord) -> list[Source]:
+    return inference_sources(_choices(result))
 
 
 def has_regions(result: ResultRecord) -> bool:

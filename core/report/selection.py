@@ -8,10 +8,10 @@ from core.selection import Method
 from core.selection.procedure import Selection
 
 
-def selection_fields(layout: Layout, selection: Selection, method: Method, misfit: str) -> dict[str, Any]:
+def selection_fields(layout: Layout, selection: Selection, method: Method) -> dict[str, Any]:
     stages = [
         Stage(
-            title=part.title(each.cross_validation, misfit),
+            title=part.title(each.cross_validation),
             kept=_names(layout, each.terms),
             **_work(layout, each),
         )

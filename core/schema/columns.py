@@ -106,6 +106,10 @@ class ColumnOptions(OptionGroup):
         "is the event. Default: sorted.",
     )
     offset: Name | None = Field(None, description="A column that is added to the linear predictor.")
-    weights: Name | None = Field(None, description="A column of precision weights. A zero drops its row.")
+    weights: Name | None = Field(
+        None,
+        description="A column of weights: precisions in a linear model, and else counts of rows or trials. "
+        "A zero drops its row.",
+    )
     missing: Literal["drop", "error"] = Field("drop", description="What to do with incomplete rows.")
     intercept: bool = Field(True, description="Whether every model has an intercept.")

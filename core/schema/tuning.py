@@ -63,5 +63,5 @@ class FoldOptions(OptionGroup):
         None, description="Cross-validation: the share of rows held out, in one split."
     )
     seed: Annotated[int, Field(ge=0, le=2**63 - 1), BeforeValidator(not_boolean)] = Field(
-        0, description="For shuffling folds and splits, and for the noise that carve adds."
+        0, description="For shuffling folds and splits, for resamples, and for the noise that carve adds."
     )

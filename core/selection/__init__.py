@@ -1,6 +1,7 @@
 """The methods of selection, a module each. `method.py` says what one must declare."""
 
 from core.schema import OptionSet
+from core.selection.fitting import Fitting
 from core.selection.forward import ForwardCVMethod, ForwardMethod
 from core.selection.function import FunctionMethod
 from core.selection.lasso import LassoCVMethod, LassoMethod
@@ -28,11 +29,11 @@ METHODS: dict[str, type[Method]] = {
 }
 
 
-def method_of(options: OptionSet) -> Method:
-    return Stages(options) if options.screen else named_method(options)
+def method_of(options: OptionSet, fitting: Fitting) -> Method:
+    return Stages(options, fitting) if options.screen else named_method(options, fitting)
 
 
-def named_method(options: OptionSet) -> Method:
+def named_method(options: OptionSet, fitting: Fitting) -> Method:
     """The one named; else the first that an option implies; else the first of all."""
     implied = (
         name
@@ -40,4 +41,4 @@ def named_method(options: OptionSet) -> Method:
         if each.implied_by and getattr(options, each.implied_by) is not None
     )
     name: str = options.method or [*implied, *METHODS][0]
-    return METHODS[name](options)
+    return METHODS[name](options, fitting)

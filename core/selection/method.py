@@ -5,10 +5,11 @@ from typing import ClassVar
 from core.choice import Choice
 from core.data.design import Design
 from core.records import CrossValidation, ResultRecord
+from core.schema import OptionSet
+from core.selection.fitting import Fitting
 from core.selection.procedure import Held
 from core.selection.selector import Selector
 
-_TESTS = {"lr": "likelihood-ratio", "score": "score", "wald": "Wald", "conditional": "conditional"}
 _PER_LINE = 5e5  # operations in the time that Python spends on a search
 
 
@@ -36,15 +37,14 @@ class Method(Choice):
     checks_width: ClassVar[bool] = False
     """Whether `check_design` limits how much it is offered, which after another stage is not yet known."""
 
+    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
+        super().__init__(options)
+        self.fitting = fitting
+
     @property
     def needs_full_model(self) -> bool:
         """Whether the model of all the terms must be fitted, however wide it is."""
         return False
-
-    @property
-    def is_linear(self) -> bool:
-        """Whether the model is fitted by least squares, for which the usual defaults differ."""
-        return self.options.family in (None, "gaussian")
 
     def selector(self) -> Selector:
         """The options as a value. Nothing below it reads them."""
@@ -72,21 +72,16 @@ class Method(Choice):
         steps = min(self.options.steps or terms / 4 + 2, terms)
         return 5 * steps * ((3 if self.is_scanned_in_likelihoods else 0.1) * fit + _PER_LINE)
 
-    def headline(self, result: ResultRecord, misfit: str) -> str:
-        return self.title(result.cross_validation, misfit)
+    def headline(self, result: ResultRecord) -> str:
+        return self.title(result.cross_validation)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
-        """Such as "Forward selection by RSS, 3 steps". `misfit` is the family's word: RSS or deviance."""
+    def title(self, tuning: CrossValidation | None) -> str:
+        """Such as "Forward selection by RSS, 3 steps"."""
         raise NotImplementedError
 
-    def score_name(self, misfit: str) -> str:
+    def score_name(self) -> str:
         """What the scores in a result's path are."""
-        return misfit
-
-    @staticmethod
-    def test_name(test: str, misfit: str) -> str:
-        """Where the misfit is quadratic, every kind of test is the same."""
-        return {"RSS": "partial F tests", "Wald χ²": "Wald tests"}.get(misfit, f"{_TESTS[test]} tests")
+        return self.fitting.misfit
 
     def also_held(self) -> str:
         """What the tests condition on besides the selection, such as a tuned value, or nothing."""

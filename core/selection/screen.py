@@ -93,8 +93,8 @@ class ScreenMethod(Method):
     def scanning_operations(self, design: "Design", fit: float) -> float:
         return len(design.terms) * (fit / 4 + 4e5)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         options = self.options
         kept = f"the best {counted(options.steps, 'term')}" if options.steps else f"p < {options.p_enter:g}"
-        test = self.test_name(options.enter_test or "lr", misfit)
+        test = self.fitting.tests(options.enter_test or "lr")
         return f"Screen of each term alone by {test}, keeping {kept}"

@@ -16,6 +16,7 @@ from core.records import CrossValidation, ResultRecord
 from core.runtime.arrays import Floats
 from core.schema import OptionSet, StageOptions
 from core.selection.cross_validation import FOLD_OPTIONS
+from core.selection.fitting import Fitting
 from core.selection.method import Method
 from core.selection.procedure import Selection
 from core.selection.selector import NoSelection, Selections, Selector
@@ -73,17 +74,17 @@ class Stages(Method):
     accepts = ("stages", "grid_step", *FOLD_OPTIONS)
     trusts_estimated_sigma = False
 
-    def __init__(self, options: OptionSet) -> None:
+    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
         from core.selection import named_method  # the list of methods includes this one
 
-        super().__init__(options)
+        super().__init__(options, fitting)
         own = [{"method": "screen", "p_enter": options.screen}] if options.screen else []
         own += [vars(stage) for stage in options.stages or ()]
         stages = [options.model_copy(update=_NO_METHOD | each) for each in own]
         stages += (
             [] if options.stages else [options.model_copy(update={"screen": None})] * bool(options.screen)
         )
-        self._parts = [named_method(each) for each in stages]
+        self._parts = [named_method(each, fitting) for each in stages]
         self.needs_rows = any(part.needs_rows for part in self._parts)
         self.compares_residual_sums = any(part.compares_residual_sums for part in self._parts)
         self.selects_whole_terms = all(part.selects_whole_terms for part in self._parts[-1:])
@@ -140,15 +141,15 @@ class Stages(Method):
     def scanning_operations(self, design: Design, fit: float) -> float:
         return sum(part.scanning_operations(design, fit) for part in self._parts)
 
-    def headline(self, result: ResultRecord, misfit: str) -> str:
+    def headline(self, result: ResultRecord) -> str:
         first, *later = (stage.title for stage in result.stages or ())
         return "; then ".join([first, *(title[0].lower() + title[1:] for title in later)])
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
-        return self._parts[-1].title(tuning, misfit)
+    def title(self, tuning: CrossValidation | None) -> str:
+        return self._parts[-1].title(tuning)
 
-    def score_name(self, misfit: str) -> str:
-        return self._parts[-1].score_name(misfit)
+    def score_name(self) -> str:
+        return self._parts[-1].score_name()
 
 
 def _defaults_of_stage(number: int, stage: StageOptions, part: Method) -> dict[str, Any]:

@@ -31,7 +31,7 @@ class BestSubset(Selector):
 
     criterion: Criterion
     most_terms: int | None
-    is_linear: bool
+    is_least_squares: bool
 
     def select(self, fits: Fits, offered: int, at: Floats, goal: Goal) -> Selections:
         if (
@@ -60,13 +60,14 @@ class BestSubset(Selector):
         """Whether to search down from the full model, or list every subset. Raises if neither ends."""
         most = min(self.most_terms or terms, terms)
         count = sum(math.comb(terms, size) for size in range(min(most, 40) + 1))
-        can_bound = fits_all and terms <= _MOST_BOUNDED[self.is_linear]
-        if not can_bound and count > _MOST_LISTED[self.is_linear]:
+        most_bounded, most_listed = _MOST_BOUNDED[self.is_least_squares], _MOST_LISTED[self.is_least_squares]
+        can_bound = fits_all and terms <= most_bounded
+        if not can_bound and count > most_listed:
             raise NoSelection(
                 f"The search through the subsets of {counted(terms, 'term')} would never end. It can take "
-                f"{_MOST_BOUNDED[self.is_linear]} terms whose full model has residual degrees of freedom, or "
-                f"else {_MOST_LISTED[self.is_linear]:,} subsets. Give a smaller max_terms, offer fewer "
-                "terms, screen them first, or use method stepwise.",
+                f"{most_bounded} terms whose full model has residual degrees of freedom, or else "
+                f"{most_listed:,} subsets. Give a smaller max_terms, offer fewer terms, screen them first, "
+                "or use method stepwise.",
                 option="max_terms",
             )
         return can_bound and (most > 3 or most == terms)
@@ -171,18 +172,20 @@ class SubsetsMethod(Method):
     def selector(self) -> BestSubset:
         options = self.options
         return BestSubset(
-            criterion=Criterion.of(options), most_terms=options.max_terms, is_linear=self.is_linear
+            criterion=Criterion.of(options),
+            most_terms=options.max_terms,
+            is_least_squares=self.fitting.is_least_squares,
         )
 
     def scanning_operations(self, design: Design, fit: float) -> float:
         terms = min(len(design.terms), _MOST_BOUNDED[True])
         return 3 * 1.2**terms * (4 * fit + 2e6)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         options = self.options
-        criterion = f"penalty {options.penalty:g}" if options.penalty else self.score_name(misfit)
+        criterion = f"penalty {options.penalty:g}" if options.penalty else self.score_name()
         cap = f", with at most {counted(options.max_terms, 'term')}" if options.max_terms else ""
         return f"Best of all subsets by {criterion}{cap}"
 
-    def score_name(self, misfit: str) -> str:
+    def score_name(self) -> str:
         return Criterion.of(self.options).label

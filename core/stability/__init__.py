@@ -120,8 +120,7 @@ def _failure_warnings(failures: int, count: int) -> list[Notice]:
         return []
     message = (
         f"{failures:,} of the {count:,} bootstrap samples gave no model, as happens when one has no events "
-        "or "
-        "too few different rows for the terms. The stability leaves them out, so it may look better than "
+        "or too few different rows for the terms. The stability leaves them out, so it may look better than "
         "it is."
     )
     return [Notice(code="resamples_failed", message=message)]

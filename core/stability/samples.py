@@ -9,8 +9,6 @@ from core.data.design import Design
 from core.families.links import Link
 from core.runtime.arrays import Integers
 
-_BY_ROW = ("values", "response", "weights", "fold_labels", "clusters", "offset", "events", "strata", "entry")
-
 
 class Sampler:
     def __init__(self, design: Design, link: Link) -> None:
@@ -50,14 +48,14 @@ class Sampler:
         drawn = random.multinomial(round(counts.sum()), counts.ravel() / counts.sum()).reshape(counts.shape)
         weights = drawn.sum(axis=0).astype(float)
         rows = weights.nonzero()[0]
-        response = (drawn * responses).sum(axis=0)[rows] / weights[rows]
+        # By shares, since a product with a count and a division by it could round tied times apart.
+        response = (drawn / np.maximum(weights, 1) * responses).sum(axis=0)[rows]
         return self._of_rows(rows, random, {"weights": weights[rows], "response": response}), rows
 
     def _of_rows(self, rows: Integers, random: np.random.Generator, changes: dict[str, Any]) -> Design:
         design, variances = self._design, self._design.options.covariance
-        arrays = {name: array[rows] for name in _BY_ROW if (array := getattr(design, name)) is not None}
         own = {
             "seed": int(random.integers(2**62)),
             "covariance": None if variances is None else variances[rows],
         }
-        return replace(design, options=design.options.model_copy(update=own), **arrays | changes)
+        return replace(design.at_rows(rows), options=design.options.model_copy(update=own), **changes)

@@ -139,7 +139,7 @@ def _from_document(values: Values, settings: Settings) -> tuple[Design, Delivery
     if table is None and x is None and not is_fit:
         raise DataError(f"The JSON has neither data nor X, nor a fit. {_SHAPES}", option="data")
     options, read_options, delivery = _split(values, _DATA_FIELDS)
-    for name in sorted(read_options.model_fields_set):
+    for name in sorted(read_options.model_fields_set - {"missing_values"}):
         raise OptionError(f"{name} applies to files, not to data in JSON. Remove it.", option=name)
     if table is not None and (x, y, feature_names) != (None, None, None):
         raise DataError(
@@ -148,7 +148,11 @@ def _from_document(values: Values, settings: Settings) -> tuple[Design, Delivery
     if table is None and y is None and not is_fit:
         raise DataError("X needs y, the response, with one number for each row.", option="y")
     data = x if table is None else table
-    return prepare(data, y, options=options, feature_names=feature_names, limits=settings.limits), delivery
+    marks, limits = read_options.missing_values, settings.limits
+    design = prepare(
+        data, y, options=options, feature_names=feature_names, missing_values=marks, limits=limits
+    )
+    return design, delivery
 
 
 def _from_file(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from core.data.missing import marks_in
 from core.errors import OptionError
 from core.options import Name, Options, option_error, parse_options
 
@@ -47,11 +48,6 @@ def _encoding(value: str) -> str:
     raise ValueError("give the name of a character set, such as utf-8, cp1252 or shift_jis")
 
 
-def _spellings(value: Any) -> Any:
-    items = value if isinstance(value, list | tuple) else [value]
-    return [part.strip() for item in items for part in str(item).split(",")]
-
-
 class ReadOptions(BaseModel):
     """How to read a file. Each is detected unless given."""
 
@@ -72,7 +68,7 @@ class ReadOptions(BaseModel):
     header_row: Annotated[int, Field(ge=0, le=2**31 - 1)] | None = Field(
         None, description="The line or sheet row of the column names, from 1. With 0 they are x1, x2, ..."
     )
-    missing_values: Annotated[list[str], BeforeValidator(_spellings)] | None = Field(
+    missing_values: Annotated[list[str], BeforeValidator(marks_in)] | None = Field(
         None, description="What marks a missing value, such as -999. Among words, in place of NA and null."
     )
     value_labels: bool | None = Field(

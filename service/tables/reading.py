@@ -6,6 +6,7 @@ import re
 import polars as pl
 
 from core.data.limits import Limits
+from core.data.missing import without_marks
 from core.data.spreadsheet_errors import without_spreadsheet_errors
 from core.data.table import Table
 from core.errors import DataError
@@ -21,7 +22,6 @@ from service.tables.formats import FORMATS, BinaryFormat, binary_format, unreada
 from service.tables.isolation import unpack_table
 from service.tables.json_tables import read_json
 from service.tables.layout import table_from_grid
-from service.tables.missing import without_marks
 from service.tables.options import ReadOptions
 from service.tables.typed import columnar_table, labelled_table
 from service.tables.workbooks import read_sheet

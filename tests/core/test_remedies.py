@@ -51,6 +51,11 @@ def awkward_table(seed):
         "time": rng.exponential(1 / risk),
         "censored": (rng.random(ROWS) < 0.3) * 1,
         "w": rng.uniform(0.5, 2, ROWS),
+        "even": rng.binomial(4, risk / (1 + risk)),
+        "grade": np.where(site == "rare", 0, np.digitize(np.log(risk) + noise, [-1, 0, 1])),
+        "rating": np.where(np.arange(ROWS) % 20 == 9, 99, np.digitize(a + noise, [-1, 1])),
+        "set": np.arange(ROWS) // 3,
+        "case": (np.log(risk) + rng.gumbel(size=ROWS)).reshape(-1, 3).argsort().argsort().ravel() == 2,
     }
 
 
@@ -62,6 +67,11 @@ RESPONSES = {
     "inverted": {"target": "fate", "family": "binomial"},
     "overdispersed": {"target": "visits", "family": "poisson"},
     "censored": {"target": "time", "event": "censored", "family": "cox"},
+    "matched": {"target": "case", "family": "binomial", "strata": "set"},
+    "negative binomial": {"target": "visits", "family": "negative_binomial"},
+    "no overdispersion": {"target": "even", "family": "negative_binomial"},
+    "ordered": {"target": "grade", "family": "ordinal"},
+    "ordered with a code": {"target": "rating", "family": "ordinal"},
 }
 
 
@@ -73,31 +83,59 @@ def merged(request, changes):
     return {name: value for name, value in (request | changes | lists).items() if value is not None}
 
 
+def remedies_applied(table, request):
+    """The codes of the warnings whose remedies were tried."""
+    try:
+        result = analyze(table, **request)
+    except InputError:  # these options don't go together
+        return
+    for notice in result.warnings:
+        for remedy in notice.remedies:
+            try:
+                analyze(table, **merged(request, remedy.options))
+            except InputError as error:
+                pytest.fail(f"{notice.code} offers {remedy.options} for {request}, but: {error}")
+            yield notice.code
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("response", RESPONSES)
 def test_each_remedy_gives_a_result(response):
     applied = Counter()
     for seed, (method, variant) in enumerate(itertools.product(METHODS.values(), VARIANTS)):
-        whole, roles = awkward_table(seed), RESPONSES[response]
-        request = merged(method | variant, roles)
-        used = (
-            "a",
-            "near_a",
-            "skewed",
-            "coded",
-            "site",
-            *(request.get(role) for role in ("target", "event", "weights")),
-        )
-        table = {name: whole[name] for name in used if name}
-        try:
-            result = analyze(table, **request)
-        except InputError:  # these options don't go together
-            continue
-        for notice in result.warnings:
-            for remedy in notice.remedies:
-                try:
-                    analyze(table, **merged(request, remedy.options))
-                except InputError as error:
-                    pytest.fail(f"{notice.code} offers {remedy.options} for {request}, but: {error}")
-                applied[notice.code] += 1
+        whole, request = awkward_table(seed), merged(method | variant, RESPONSES[response])
+        roles = map(request.get, ("target", "event", "weights", "strata"))
+        table = {name: whole[name] for name in ("a", "near_a", "skewed", "coded", "site", *roles) if name}
+        applied.update(remedies_applied(table, request))
     assert len(applied) >= 3, applied
+
+
+def awkward_fit(seed):
+    """With an intercept on offer, correlated estimates, a factor, an interaction and few clusters."""
+    rng, names = np.random.default_rng(seed), ["(Intercept)", "a", "b", "a:b", "north", "south", "c"]
+    root = np.eye(len(names)) + rng.normal(0, 0.4, (len(names), len(names)))
+    estimates = root @ rng.standard_normal(len(names)) + [4, 3, 2, 0, 2, -2, 0]
+    fit = {"names": names, "estimates": estimates, "covariance": root @ root.T, "size": 200}
+    return fit | {"terms": {"site": ["north", "south"]}} | ({"clusters": 8, "df": 7} if seed % 3 else {})
+
+
+def test_each_remedy_gives_a_result_from_a_fit():
+    applied = Counter()
+    scopes = ({}, {"features": ["(Intercept)", "a", "c"]}, {"start_terms": ["(Intercept)"]})
+    for seed, (method, variant) in enumerate(itertools.product(METHODS.values(), VARIANTS)):
+        request = merged(method | variant, scopes[seed % 3] | {"fit": awkward_fit(seed)})
+        applied.update(remedies_applied(None, request))
+    assert {"intercept_offered", "fragile_interval"} <= set(applied), applied
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("response", ["measurement", "separated", "overdispersed"])
+def test_each_remedy_gives_a_result_from_stacked_tables(response):
+    applied, roles = Counter(), RESPONSES[response]
+    for seed, (method, variant) in enumerate(zip(METHODS.values(), VARIANTS[::-1], strict=True)):
+        whole, rng = awkward_table(seed), np.random.default_rng(seed)
+        table = {name: np.tile(whole[name], 3) for name in ("a", "near_a", "coded", "w", roles["target"])}
+        table |= {"a": table["a"] + rng.normal(0, 0.1, 3 * ROWS), ".imp": np.arange(3 * ROWS) // ROWS + 1}
+        for more in ({}, {"imputation": ".imp"}):
+            applied.update(remedies_applied(table, merged(method | variant, roles | more)))
+    assert {"imputation_ignored", "missing_code"} <= set(applied), applied

@@ -158,3 +158,12 @@ def test_concordance_counts_every_pair(seed):
     assert concordance(predictor, Ranked(own, cases), [Ranked(theirs, others)], strata) == pytest.approx(
         expected
     )
+
+
+def test_drawing_counted_subjects_keeps_tied_times_tied():
+    rng = np.random.default_rng(0)
+    table = {"x": rng.standard_normal(60), "time": np.tile([0.1, 0.7, 1.1], 20), "w": rng.integers(1, 9, 60)}
+    options = parse_options({"target": "time", "family": "cox", "event": "died", "weights": "w"})
+    design = prepare(table | {"died": rng.random(60) < 0.6}, options=options)
+    sample, rows = Sampler(design, family_of(options).link).draw(rng)
+    assert (sample.response == design.response[rows]).all()

@@ -76,6 +76,24 @@ def test_a_job_that_was_stored_without_its_coding(stored, caller):
     assert caller.submit(coded, idempotency_key="k") == job_id
 
 
+@pytest.mark.parametrize("was_marked", [False, True], ids=["file", "JSON"])
+def test_a_job_from_when_only_files_took_missing_values(was_marked, caller, monkeypatch):
+    table = {"x": [999, *range(11)], "y": [*range(11), 3]}
+    design = prepare(table, options=parse_options({"formula": "y ~ x"}))
+    (notice,) = (each for each in design.warnings if each.code == "missing_code")
+    description, arrays = design.to_parts()
+    then = {name: description[name] for name in ("terms", "options", "rows_dropped", "warnings")}
+    then["warnings"][design.warnings.index(notice)]["message"] = (
+        "Column 'x' has 999 in 1 row, far from its other values, and it was used as a number. If it marks a "
+        "missing value, leave those cells empty or, for a file, list it in missing_values."
+    )
+    then |= ({"has_no_file": True} if was_marked else {}) | description
+    with monkeypatch.context() as patch:
+        patch.setattr(type(design), "to_parts", lambda _: (then, arrays))
+        job_id = caller.submit(design, idempotency_key="k")
+    assert caller.submit(design, idempotency_key="k") == job_id
+
+
 def test_a_job_that_was_stored_without_the_later_warnings_and_labels(caller):
     table = {"x": [None, None, *range(10)], "y": ["Died", "Survived"] * 6}
     design = prepare(table, options=parse_options({"target": "y", "family": "binomial"}))

@@ -10,6 +10,7 @@ from core.errors import OptionError
 from core.families.family import Family
 from core.families.gaussian import Gaussian
 from core.selection import Method
+from core.selection.fitting import Fitting
 
 _ROWS_PER_ESTIMATE = 10
 
@@ -17,14 +18,15 @@ _ROWS_PER_ESTIMATE = 10
 class FromEstimates(Family):
     """What a given fit and pooled imputations declare alike."""
 
-    misfit = "Wald χ²"
     caveat = (
         "every model is judged by Wald tests from the one fit of all the terms, so refitting each could "
         "select otherwise"
     )
     can_hold_signs = True
-    source: str
-    """The option that brings the estimates."""
+
+    @property
+    def fitting(self) -> Fitting:
+        return super().fitting._replace(misfit="Wald χ²", only_test="Wald")
 
     @property
     def link(self) -> None:
@@ -40,12 +42,6 @@ class FromEstimates(Family):
                     option="method",
                 )
         self.refuse_given(["times"], f"needs a model of rows, which {self.source} doesn't give.")
-        if self.options.conditioning == "split":
-            raise OptionError(
-                f"conditioning split needs rows, but with {self.source} the selection sees only estimates. "
-                "conditioning carve does the same job, by holding back a share of the information.",
-                option="conditioning",
-            )
 
     def operations(self, design: Design, method: Method, traces: bool) -> float:
         """Sigma is known, so the selection is that of a linear model with rows to spare."""

@@ -18,7 +18,7 @@ from core.selection import Method
 class Gaussian(Family):
     name = "gaussian"
     accepts = ("sigma", "covariance")
-    misfit, fit_measure, fit_name = "RSS", "R²", "least-squares fit"
+    fit_measure, fit_name = "R²", "least-squares fit"
     can_hold_signs = True
 
     @property

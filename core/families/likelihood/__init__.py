@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from core.data.design import Design
-from core.errors import DataError, OptionError
+from core.errors import OptionError
 from core.families.family import Family, KeptRows, Task
 from core.families.study import Study
-from core.phrases import quoted
 from core.records import Notice, Remedy, ResultRecord
 from core.runtime.arrays import Floats, Integers
 from core.selection import Method
+from core.selection.fitting import MAXIMUM_LIKELIHOOD, Fitting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -22,9 +22,13 @@ _WIDEST_LOG_OFFSET = 15.0
 
 
 class LikelihoodFamily(Family):
-    misfit, fit_measure, fit_name = "deviance", "Deviance R²", "maximum-likelihood fit"
+    fit_measure, fit_name = "Deviance R²", "maximum-likelihood fit"
     residual_name = "Pearson residual"
     caveat = "estimates by maximum likelihood are normal only in large samples"
+
+    @property
+    def fitting(self) -> Fitting:
+        return MAXIMUM_LIKELIHOOD
 
     def outcome(self) -> "type[Outcome]":
         """How the likelihood sees this family's response."""
@@ -100,17 +104,3 @@ def events_of(result: ResultRecord) -> str:
 def are_whole(values: Floats) -> np.ndarray:
     """To within rounding error."""
     return np.abs(values - values.round()) <= 1e-7 * np.maximum(np.abs(values), 1)
-
-
-def refuse_rows(bad: np.ndarray, values: Floats, name: str, rows: KeptRows, problem: str) -> None:
-    """Raise `DataError` at the first kept row that is `bad`. `problem` follows its value and place."""
-    if bad.any():
-        place = int(bad.argmax())
-        row = table_row(rows, place)
-        message = f"Column {quoted(name)} has {values[place]:.10g} in {rows.locate(row)}, {problem}"
-        raise DataError(message, column=name, row=row + 1)
-
-
-def table_row(rows: KeptRows, place: int) -> int:
-    """A kept row's index in the whole table."""
-    return place if isinstance(rows.kept, slice) else int(rows.kept[place])

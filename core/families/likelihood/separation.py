@@ -4,11 +4,9 @@ import numpy as np
 
 from core.data.design import Design
 from core.data.layout import Layout
-from core.notices import leave_out, notice_about
+from core.notices import MOST_REMEDIES, leave_out, notice_about
 from core.phrases import listed, quoted
 from core.records import Notice, Remedy
-
-_MOST_REMEDIES = 5
 
 
 def separation_warnings(
@@ -33,15 +31,14 @@ def separation_warnings(
         f"{listed([term.name for term in terms])} can predict the response perfectly in some rows "
         f"(separation).{rest} Merge a level that has no events, or only events, with another. Exclude a "
         "column that gives the response away.",
-        *(leave_out(term.name) for term in terms[:_MOST_REMEDIES] if can_exclude and not term.forced),
+        *(leave_out(term.name) for term in terms[:MOST_REMEDIES] if can_exclude and not term.forced),
     )
 
 
 def _reference_warning(design: Design, place: int, rest: str) -> Notice | None:
     """If a factor's reference level has one outcome only, and two others are sound."""
     name, levels = design.terms[place].name, design.terms[place].levels or ()
-    start = sum(len(term.parts) if term.parts else 1 for term in design.terms[:place])
-    codes = design.values[:, start].astype(np.int64)
+    codes = design.values[:, design.value_starts[place]].astype(np.int64)
     outcome = design.response if design.events is None else design.events
     rows, totals = np.bincount(codes), np.bincount(codes, outcome)
     # A level of events alone has a finite hazard, and a finite count.

@@ -19,7 +19,7 @@ from core.prepare.formula.scope import Scope
 from core.prepare.formula.syntax import parse_formula
 from core.prepare.formula.table import variable_table
 from core.prepare.formula.tree import names_in
-from core.prepare.roles import Roles
+from core.prepare.roles import Roles, assign_roles
 from core.schema import OptionSet
 
 __all__ = ["apply_formula", "build_terms", "response_column", "with_formula_options"]
@@ -29,7 +29,7 @@ class Applied(NamedTuple):
     table: Table
     """A column for each main effect, and for each role."""
     roles: Roles
-    scope: Scope
+    scope: Scope | None
     """What `build_terms` needs, once the main effects are coded."""
     response_source: Column | None
     """The column that the formula's left side reads first, as it was given."""
@@ -38,7 +38,12 @@ class Applied(NamedTuple):
 
 
 def apply_formula(table: Table, y: Column | None, options: OptionSet, limits: Limits | None) -> Applied:
-    """A `y` that came apart from the table is known to the formula by that name. Raises `InputError`."""
+    """A `y` that came apart from the table is known to the formula by that name. Raises `InputError`.
+
+    Without a formula, the table stays as it is.
+    """
+    if options.formula is None:
+        return Applied(table, assign_roles(table, options), None, None, {})
     if y is not None:
         table, options = _with_y(table, y, options)
     binding = bind(table, options, limits)

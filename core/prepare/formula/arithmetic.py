@@ -79,20 +79,3 @@ class Calculator:
             column=names[0].text if names else None,
             row=row + 1,
         )
-
-
-def orthogonal_polynomials(values: Numbers, degree: int) -> Numbers:
-    """R's `poly`: columns of unit length, each orthogonal to a constant and to all lower degrees.
-
-    Each degree is the one before times x, less its projection on the others. Powers of x would lose digits.
-    """
-    x = values - np.median(values)
-    x /= np.abs(x).max()
-    basis = np.empty((len(x), degree + 1), order="F")
-    basis[:, 0] = 1 / np.sqrt(len(x))
-    for done in range(1, degree + 1):
-        column, lower = x * basis[:, done - 1], basis[:, :done]
-        for _ in range(2):  # the second pass removes the rounding of the first
-            column -= lower @ (column @ lower)
-        basis[:, done] = column / np.linalg.norm(column)
-    return basis[:, 1:]

@@ -75,7 +75,7 @@ def _position(header: Header, name: Name) -> int:
 
 def _written(names: Sequence[Name], position_of: Callable[[Name], int]) -> set[int]:
     """The columns that the text names, unlike those that a dot stands for."""
-    return {position_of(name) for name in names if name.place.text[name.place.start] != "."}
+    return {position_of(name) for name in names if not name.place.is_dot}
 
 
 def _check_one_role_each(

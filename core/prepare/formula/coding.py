@@ -3,16 +3,14 @@
 import itertools
 from collections.abc import Sequence
 
-import numpy as np
-
 from core.data.design import Term
 from core.data.table import Numbers
 from core.prepare.formula import model
-from core.prepare.formula.arithmetic import orthogonal_polynomials
+from core.prepare.formula.polynomials import recurrence_of
 from core.prepare.formula.scope import Scope
 from core.prepare.formula.splines import spline_knots
 from core.prepare.formula.tree import Name, spell
-from core.records.model import CodedColumn, Coding, Polynomial, Variable, VariableColumn
+from core.records.model import CodedColumn, Coding, Variable, VariableColumn
 
 
 def formula_coding(
@@ -42,7 +40,7 @@ def _variable(variable: model.Variable, levels: Sequence[str] | None, values: Nu
         return _source(variable).model_copy(
             update={"knots": spline_knots(values, variable.degree, variable.name)}
         )
-    polynomial = _polynomial(values, variable.degree) if variable.degree else None
+    polynomial = recurrence_of(values, variable.degree) if variable.degree else None
     return _source(variable).model_copy(update={"levels": levels and list(levels), "polynomial": polynomial})
 
 
@@ -50,13 +48,3 @@ def _source(variable: model.Variable) -> Variable:
     if isinstance(variable.source, Name):
         return Variable(name=variable.name, column=variable.source.text)
     return Variable(name=variable.name, expression=spell(variable.source))
-
-
-def _polynomial(values: Numbers, degree: int) -> Polynomial:
-    """Orthogonal polynomials obey a recurrence of three terms, whose constants are inner products."""
-    root, middle = np.sqrt(len(values)), np.median(values)
-    basis = np.column_stack([np.full(len(values), 1 / root), orthogonal_polynomials(values, degree)])
-    products = basis.T @ ((values - middle)[:, None] * basis)
-    return Polynomial(
-        centres=(middle + products.diagonal()[:-1]).tolist(), scales=[root, *products.diagonal(1).tolist()]
-    )

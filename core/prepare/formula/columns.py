@@ -12,8 +12,8 @@ from core.data.limits import Limits
 from core.data.table import Numbers
 from core.errors import DataError, LimitError
 from core.phrases import counted, quoted
-from core.prepare.formula.arithmetic import orthogonal_polynomials
 from core.prepare.formula.model import Variable
+from core.prepare.formula.polynomials import orthogonal_polynomials
 from core.prepare.formula.scope import Scope
 from core.prepare.formula.splines import natural_spline, spline_knots
 
@@ -54,10 +54,8 @@ def _labels(term: Term, degree: int | None) -> Sequence[str]:
 
 
 def _columns(term: Term, variable: Variable, values: Numbers) -> Numbers:
-    if term.levels:
-        return (values[:, None] == np.arange(1, len(term.levels))).astype(np.float64)
     if not (degree := variable.degree):
-        return values[:, None]
+        return term.columns_from(values)
     if (distinct := len(np.unique(values))) <= degree:
         raise DataError(
             f"{quoted(term.name)} needs more than {counted(degree, 'different value')}, but the rows used "

@@ -26,6 +26,11 @@ class Place(NamedTuple):
         excerpt = rest if len(rest) <= 30 else f"{rest[:27]}..."
         return f"character {self.start + 1} of the formula, where it reads {quoted(excerpt)}"
 
+    @property
+    def is_dot(self) -> bool:
+        """For a name: whether a dot stands for it, so that the text doesn't have it."""
+        return self.text[self.start] == "." and not re.match(r"\.[\w.]", self.text[self.start :])
+
     def error(self, message: str, column: str | None = None) -> OptionError:
         return OptionError(f"At {self}: {message}", option="formula", column=column)
 

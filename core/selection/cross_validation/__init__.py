@@ -41,7 +41,7 @@ class CrossValidated(Method):
             )
         if options.fold_column is not None or options.holdout is not None:
             return {}
-        return {"folds": options.folds or (5 if self.is_linear else 10)}
+        return {"folds": options.folds or (5 if self.fitting.is_least_squares else 10)}
 
     def tuning(self) -> dict[str, Any]:
         """The fields of a `Tuned`."""

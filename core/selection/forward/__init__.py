@@ -37,8 +37,8 @@ class ForwardMethod(Method):
     def tracing_operations(self, design: Design) -> float:
         return search_operations(design, self.options.steps or 0)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
-        return _title(self.options, self.options.steps or 0, misfit)
+    def title(self, tuning: CrossValidation | None) -> str:
+        return _title(self.options, self.options.steps or 0, self.fitting.misfit)
 
 
 class ForwardCVMethod(CrossValidated):
@@ -78,9 +78,9 @@ class ForwardCVMethod(CrossValidated):
         most = max(self.options.candidates or [0])
         return search_operations(design, most, 1 + self.fold_count(design) / 2)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         best = tuning.best_steps if tuning else None
-        return f"{_title(self.options, best or 0, misfit)} chosen by {self.validation()}"
+        return f"{_title(self.options, best or 0, self.fitting.misfit)} chosen by {self.validation()}"
 
     def also_held(self) -> str:
         return "the number of steps"

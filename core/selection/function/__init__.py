@@ -26,7 +26,7 @@ class FunctionMethod(Method):
                 "alone: no request to the service can hold code.",
                 option="method",
             )
-        if not self.is_linear and "offset" not in keywords_of(select):
+        if not self.fitting.is_least_squares and "offset" not in keywords_of(select):
             raise OptionError(
                 f"In family {self.options.family}, the tests move an offset and not the response. So select "
                 "must be a function with the keyword offset, which it adds to the linear predictor of every "
@@ -41,5 +41,5 @@ class FunctionMethod(Method):
     def scanning_operations(self, design: Design, fit: float) -> float:
         return 400 * (1e7 + len(design.terms) * fit)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         return "Selection by the user's function"

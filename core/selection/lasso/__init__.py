@@ -3,12 +3,13 @@
 import math
 from typing import Any, ClassVar
 
-from core.choice import Room
+from core.choice import Room, Source
 from core.data.design import Design
 from core.errors import OptionError
 from core.records import CrossValidation
 from core.schema import OptionSet
 from core.selection.cross_validation import CrossValidated
+from core.selection.fitting import Fitting
 from core.selection.lasso.selectors import DEFAULT_GRID, PATH_LENGTH, LassoAtPenalty, TunedLasso
 from core.selection.method import Method
 from core.selection.procedure import Held
@@ -25,16 +26,22 @@ class LassoMethod(Method):
     name = "lasso"
     accepts = ("penalty", "l1_ratio")
     counterparts: ClassVar = {"penalties": "penalty"}
+    sources = (
+        Source(
+            "Duy and Takeuchi",
+            2021,
+            "Parametric programming approach for more powerful and general lasso selective inference. "
+            "AISTATS 2021",
+        ),
+    )
     can_hold = Held(signs=True)
     selects_whole_terms = False
     needs_whole_gram = False
 
-    def __init__(self, options: OptionSet) -> None:
-        super().__init__(options)
-        self.needs_rows = options.l1_ratio not in (
-            None,
-            1,
-        )  # the ridge's part is scaled by the response's spread
+    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
+        super().__init__(options, fitting)
+        # The ridge's part is scaled by the response's spread.
+        self.needs_rows = options.l1_ratio not in (None, 1)
 
     def defaults(self) -> dict[str, Any]:
         if self.options.penalty is None:
@@ -60,10 +67,10 @@ class LassoMethod(Method):
         size = min(1 / (1 / (columns * share + 5) + 3 / rows), columns)
         return size * (_OPERATIONS_PER_LINE + 4 * size**3 + 5 * size * columns + 2 * rows * columns)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         return f"{_name(self.options)}, penalty {self.options.penalty:g}"
 
-    def score_name(self, misfit: str) -> str:
+    def score_name(self) -> str:
         return "penalty"
 
 
@@ -72,22 +79,22 @@ class LassoCVMethod(CrossValidated):
     accepts = ("penalties", "l1_ratio", *CrossValidated.accepts)
     counterparts: ClassVar = {"penalty": "penalties"}
     implied_by = "penalties"
-    can_hold = LassoMethod.can_hold
+    sources, can_hold = LassoMethod.sources, LassoMethod.can_hold
     selects_whole_terms = False
 
-    def __init__(self, options: OptionSet) -> None:
-        super().__init__(options)
+    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
+        super().__init__(options, fitting)
         self.uses_sigma = options.penalties is None
 
     def defaults(self) -> dict[str, Any]:
-        penalties = self.options.penalties or (None if self.is_linear else "path")
+        penalties = self.options.penalties or (None if self.fitting.is_least_squares else "path")
         if isinstance(penalties, list):
             penalties = sorted(set(penalties), reverse=True)
         return {"penalties": penalties, **super().defaults()}
 
     def check_design(self, design: Design, room: Room) -> None:
         self.training_room(design, room)
-        is_traced = self.is_linear and self.selector().is_exact_on_least_squares
+        is_traced = self.fitting.is_least_squares and self.selector().is_exact_on_least_squares
         if self._penalty_count > _MOST_PENALTIES and not is_traced:
             raise OptionError(
                 f"penalties lists {self._penalty_count:,} values, and at most {_MOST_PENALTIES:,} can be "
@@ -119,15 +126,19 @@ class LassoCVMethod(CrossValidated):
         fits = self.fold_count(design) * self._penalty_count
         return lines * (3 * self.fold_count(design) * _OPERATIONS_PER_LINE + fits * walk_operations(design))
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         best = tuning.best_penalty if tuning else None
         return f"{_name(self.options)}, penalty {best:.3g} chosen by {self.validation()}"
 
-    def score_name(self, misfit: str) -> str:
+    def score_name(self) -> str:
         return "penalty"
 
     def also_held(self) -> str:
-        return "the penalty" if self.is_linear and self.selector().is_exact_on_least_squares else ""
+        return (
+            "the penalty"
+            if self.fitting.is_least_squares and self.selector().is_exact_on_least_squares
+            else ""
+        )
 
 
 def _name(options: OptionSet) -> str:

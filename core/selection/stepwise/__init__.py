@@ -10,6 +10,7 @@ from core.phrases import counted, listed, quoted
 from core.records import CrossValidation
 from core.schema import OptionSet
 from core.selection.criteria import Criterion
+from core.selection.fitting import Fitting
 from core.selection.method import Method, search_operations
 from core.selection.moves import Walk
 from core.selection.procedure import Held
@@ -28,8 +29,8 @@ class StepwiseMethod(Method):
     can_hold = Held(order=True)
     uses_sigma = compares_residual_sums = checks_width = True
 
-    def __init__(self, options: OptionSet) -> None:
-        super().__init__(options)
+    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
+        super().__init__(options, fitting)
         tests = {options.enter_test, options.remove_test}
         self.is_scanned_in_likelihoods = options.criterion == "aicc" or not tests <= {None, "lr"}
 
@@ -87,7 +88,7 @@ class StepwiseMethod(Method):
     def _thresholds(self, direction: str) -> dict[str, Any]:
         options, program = self.options, self._program
         if program and program.thresholds:
-            own = program.linear_thresholds if self.is_linear else None
+            own = program.linear_thresholds if self.fitting.is_least_squares else None
             usual = own[direction] if own else program.thresholds
             return {"p_enter": options.p_enter or usual[0], "p_remove": options.p_remove or usual[1]}
         for name, needless in (("p_enter", "backward"), ("p_remove", "forward")):
@@ -170,12 +171,12 @@ class StepwiseMethod(Method):
         steps = min(terms * share * crowding + 10, terms, rows / 2, options.max_steps or rows)
         return search_operations(design, steps, 1.5 if options.sigma == "unknown" else 0.5)
 
-    def title(self, tuning: CrossValidation | None, misfit: str) -> str:
+    def title(self, tuning: CrossValidation | None) -> str:
         options, program = self.options, self._program
-        criterion = f"penalty {options.penalty:g}" if options.penalty else self.score_name(misfit)
+        criterion = f"penalty {options.penalty:g}" if options.penalty else self.score_name()
         if options.criterion == "p_value":
             enters, leaves = (
-                f" by {self.test_name(each, misfit)}" if each else ""
+                f" by {self.fitting.tests(each)}" if each else ""
                 for each in (options.enter_test, options.remove_test)
             )
             limits = [f"enter below {options.p_enter:g}{enters}"] * (options.direction != "backward")
@@ -190,5 +191,7 @@ class StepwiseMethod(Method):
         )
         return f"Stepwise selection by {criterion}, {moves}, from {first}{cap}"
 
-    def score_name(self, misfit: str) -> str:
-        return misfit if self.options.criterion == "p_value" else Criterion.of(self.options).label
+    def score_name(self) -> str:
+        return (
+            self.fitting.misfit if self.options.criterion == "p_value" else Criterion.of(self.options).label
+        )

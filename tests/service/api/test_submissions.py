@@ -198,3 +198,10 @@ def test_awkward_text_anywhere_never_causes_a_server_error(client, text):
     ]
     assert [response.text for response in responses if response.status_code >= 500] == []
     assert not any('"status":"failed"' in response.text for response in responses)
+
+
+def test_data_in_json_take_missing_values(client):
+    request = jobs.small()
+    request["y"][0] = -999
+    job = client.post("/v1/jobs?wait=30", json=request | {"missing_values": [-999]}).json()
+    assert job["result"]["rows_dropped"] == 1

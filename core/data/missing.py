@@ -2,11 +2,19 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from core.data.columns import label_numbers, settle_missing, text_from, without_labels
 from core.data.table import Column, Numbers, Table, Text
+
+
+def marks_in(value: Any) -> list[str]:
+    """The option as it was given: one mark, a list, or text with commas."""
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    items = items if isinstance(items, list | tuple | set) else [items]
+    return [part.strip() for item in items for part in str(item).split(",")]
 
 
 def without_marks(table: Table, marks: Sequence[str] | None) -> Table:
