@@ -3,6 +3,8 @@
 import os
 import signal
 import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -67,3 +69,17 @@ def test_it_needs_its_key_cancels_on_an_interrupt_and_waits_out_an_outage(tmp_pa
         cluster.start_api(port)
         cluster.start_worker()
         assert waiting.communicate(timeout=180)[0] == "Agriculture Education Catholic Infant.Mortality"
+
+
+def test_a_proxys_own_answer_is_explained(tmp_path):
+    class Proxy(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["content-length"]))
+            self.send_error(413)
+
+    env = ENVIRONMENT | installed(tmp_path)
+    with HTTPServer(("127.0.0.1", 0), Proxy) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        env["POSTSTEP_URL"] = f"http://127.0.0.1:{server.server_port}"
+        said = subprocess.run(["Rscript", "-e", SCRIPT], env=env, capture_output=True, text=True).stderr
+    assert "413. A proxy in front of the service refuses so large an upload" in said

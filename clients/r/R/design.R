@@ -2,8 +2,7 @@
 
 design_of <- function(object, family, frame, offered) {
   terms <- delete.response(terms(offered))
-  has_baseline <- family %in% c("cox", "ordinal")
-  if (has_baseline) {
+  if (has_baseline(family)) {
     attr(terms, "intercept") <- 1L
   }
   levels <- .getXlevels(terms, frame)

@@ -62,6 +62,7 @@ single_fit <- function(object) {
     terms = terms,
     df = freedom_of(object),
     size = attempt(nobs(object)),
+    clusters = attempt(clusters_of(object)),
     scale = if (link %in% c("log", "logit") || inherits(object, "coxph")) "log"
   )
 }
@@ -84,6 +85,17 @@ terms_of <- function(object, names) {
     return(NULL)
   }
   Filter(length, split(colnames(x)[is_tested], factor(labels[assign[is_tested]], labels)))
+}
+
+# How many a mixed model or a GEE rests on. The service warns of too few.
+clusters_of <- function(object) {
+  if (inherits(object, "merMod")) {
+    min(lme4::ngrps(object))
+  } else if (inherits(object, "lme")) {
+    min(vapply(object$groups, nlevels, 0L))
+  } else if (inherits(object, "geeglm")) {
+    length(object$geese$clusz)
+  }
 }
 
 # Those of the model's own t tests. NULL if its tests are normal.

@@ -82,3 +82,25 @@ survival_response <- function(object, y, frame) {
   )
   list(columns = columns, options = options)
 }
+
+# Whether a baseline takes the intercept's place.
+has_baseline <- function(family) family %in% c("cox", "ordinal")
+
+# Whether one of the response's own values was taken as the event.
+has_chosen_event <- function(family) identical(family, "binomial")
+
+# From the linear predictor to the mean, the relative hazard, or each level's probability.
+response_scale <- function(design, link, model) {
+  switch(
+    design$family,
+    gaussian = link,
+    binomial = plogis(link),
+    ordinal = level_probabilities(link, as.numeric(model$cut_points), levels(model.response(design$frame))),
+    exp(link)
+  )
+}
+
+level_probabilities <- function(link, cut_points, levels) {
+  at_most <- plogis(outer(-link, c(-Inf, cut_points, Inf), `+`))
+  `colnames<-`(at_most[, -1, drop = FALSE] - at_most[, -ncol(at_most), drop = FALSE], levels)
+}

@@ -28,8 +28,7 @@ plot.poststep <- function(x, exponentiate = NULL, xlim = NULL, xlab = NULL, ...)
   )
   graphics::axis(2, rows, effects$term, las = 1, tick = FALSE)
   graphics::abline(v = null, lty = 3)
-  is_corrected <- x$answer$options$conditioning %in% c("hybrid", "carve")
-  estimates <- if (is_corrected) effects$selective.estimate else effects$estimate
+  estimates <- if (is_corrected(x)) effects$selective.estimate else effects$estimate
   draw_intervals(
     estimates,
     effects$conf.low,

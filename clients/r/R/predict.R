@@ -29,16 +29,5 @@ predict.poststep <- function(
   if (type %in% c("link", "lp")) {
     return(link)
   }
-  switch(
-    design$family,
-    gaussian = link,
-    binomial = plogis(link),
-    ordinal = level_probabilities(link, as.numeric(model$cut_points), levels(model.response(design$frame))),
-    exp(link)
-  )
-}
-
-level_probabilities <- function(link, cut_points, levels) {
-  at_most <- plogis(outer(-link, c(-Inf, cut_points, Inf), `+`))
-  `colnames<-`(at_most[, -1, drop = FALSE] - at_most[, -ncol(at_most), drop = FALSE], levels)
+  response_scale(design, link, model)
 }

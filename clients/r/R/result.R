@@ -79,12 +79,14 @@ has_ratios <- function(x) {
   any(vapply(x$answer$coefficients, function(record) !is.null(record[["ratio"]]), TRUE))
 }
 
+is_corrected <- function(x) any(!is.na(x$coefficients$selective.estimate))
+
 print.poststep <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   cat("Selected: ", if (length(x$selected)) toString(x$selected) else "nothing", "\n", sep = "")
   if (is.null(x$design)) {
     cat("By Wald tests from the model's estimates. Refitting each model could select otherwise.\n")
   }
-  if (identical(x$design$family, "binomial") && !is.null(x$answer$event_level)) {
+  if (has_chosen_event(x$design$family) && !is.null(x$answer$event_level)) {
     cat(
       "Event: ",
       x$answer$response,
@@ -106,10 +108,9 @@ print.poststep <- function(x, digits = max(3, getOption("digits") - 3), ...) {
       adjusted,
       100 * x$answer$options$confidence
     ))
-    is_corrected <- x$answer$options$conditioning %in% c("hybrid", "carve")
     shown <- effects[c(
       "estimate",
-      if (is_corrected) "selective.estimate",
+      if (is_corrected(x)) "selective.estimate",
       "conf.low",
       "conf.high",
       "p.value",

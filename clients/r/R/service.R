@@ -92,8 +92,25 @@ call_service <- function(service, path, body = NULL, patience = 0, timeout = 600
     service$url,
     " answered with HTTP status ",
     answer$status_code,
-    ". Is it a poststep service?",
+    ". ",
+    cause_of(answer$status_code),
     code = "unreachable"
+  )
+}
+
+# For an answer that is not the service's own.
+cause_of <- function(status) {
+  switch(
+    as.character(status),
+    "401" = ,
+    "403" = ,
+    "407" = "A proxy or a firewall forbids the request, or wants a login of its own. Ask whoever runs it.",
+    "413" = "A proxy in front of the service refuses so large an upload. Offer fewer terms, or raise its limit.",
+    "429" = "A proxy in front of the service limits the rate of requests. Try again shortly.",
+    "502" = ,
+    "503" = ,
+    "504" = "A proxy in front of the service can't reach it. The service may be restarting: try again shortly.",
+    "Is it a poststep service?"
   )
 }
 

@@ -9,6 +9,9 @@ expect_wald <- function(object, estimates, errors, df = Inf) {
   expect_equal(forced$term, c("x", "siteeast", "sitenorth"))
   expect_equal(forced$p.value, unname(2 * pt(-abs(estimates / errors), df)[forced$term]), tolerance = 1e-6)
   expect_equal(result$factors$name, "site")
+  has_wards <- inherits(object, c("merMod", "lme", "geeglm"))
+  expect_equal(result$answer$options$fit$clusters, if (has_wards) 30)
+  expect_equal("few_clusters" %in% result$warnings$code, has_wards)
   result
 }
 
