@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from core.conditionings import CONDITIONINGS
+from core.families import FAMILIES
 from core.version import VERSION
 from service.reports import stylesheet
 
@@ -35,7 +37,9 @@ def document(root_path: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template("index.html").render(root=root_path, version=VERSION)
+    return environment.get_template("index.html").render(
+        root=root_path, version=VERSION, families=FAMILIES, conditionings=CONDITIONINGS
+    )
 
 
 @cache

@@ -3,6 +3,7 @@
 import { Problem } from "./api.js";
 import { chosen, put } from "./chosen.js";
 import { controlsOf, namesOf } from "./controls.js";
+import * as families from "./families.js";
 import * as formula from "./formula.js";
 import * as outcome from "./outcome.js";
 import { READING_NAMES } from "./reading.js";
@@ -114,7 +115,7 @@ function apply(change) {
 export async function adoptResult({ options, event_level: eventLevel }) {
   chosen.selection.recipe = options.penalty ? "penalty" : "aic";
   const events = options.event_levels ?? (eventLevel ? [eventLevel] : null);
-  apply({ family: "gaussian", level_order: "sorted", ...options, event_levels: events });
+  apply({ family: families.usual.name, level_order: "sorted", ...options, event_levels: events });
   const { advice, stages } = await settle();
   const dropDefaults = (values, known, except) => {
     for (const name of Object.keys(values).filter((each) => !except.includes(each) && known[each])) {

@@ -54,9 +54,11 @@ export const fieldsOf = (options) =>
       : [value].flat().map((item) => [name, String(item)]),
   );
 
-function form(file, options) {
+/** `predict` is a file too. */
+function form(file, { predict, ...options }) {
   const body = new FormData();
   for (const [name, value] of fieldsOf(options)) body.append(name, value);
+  if (predict) body.append("predict", predict);
   body.append("file", file);
   return body;
 }

@@ -2,12 +2,13 @@
 
 import { changed, chosen, put } from "./chosen.js";
 import * as columns from "./columns.js";
-import { applies, controlsOf, isOfUse, labelOf, showControl, valueOf } from "./controls.js";
+import { applies, controlsOf, defaultChoiceOf, isOfUse, labelOf, showControl, valueOf } from "./controls.js";
 import { byId, counted, listed, printable, unfold } from "./dom.js";
 import * as formula from "./formula.js";
 import { CAUTION, isVoid } from "./hindsight.js";
+import * as newRows from "./new-rows.js";
 import { showOutcome } from "./outcome-fields.js";
-import { asksOfIntercept, settle, values } from "./request.js";
+import { settle, values } from "./request.js";
 import { chooseInStage, showStages, stageAt } from "./stages.js";
 import * as table from "./table.js";
 
@@ -69,6 +70,7 @@ function show({ options, advice, stages, duties }) {
   }
   showOwnControls(options, advice);
   showOutcome();
+  newRows.show(advice);
   showStages(advice, stages);
   columns.setDuties(duties);
   byId("plan").textContent = plan(duties, advice);
@@ -82,7 +84,7 @@ function showOwnControls(options, advice) {
   form.elements._source.value = chosen.usesFormula ? "formula" : "table";
   for (const id of ["_formula", "_force"]) hide(id, !chosen.usesFormula);
   hide("_known_sigma", !advice.sigma.applies);
-  if (!asksOfIntercept()) hide("intercept", true);
+  if (chosen.usesFormula) hide("intercept", true);
   if (chosen.options._known_sigma) hide("sigma", true);
   showControl(byId("_formula"), options.formula);
   for (const id of ["_force", "_known_sigma"]) showControl(byId(id), chosen.options[id]);
@@ -93,10 +95,10 @@ export function unfoldChoices() {
   for (const control of [...form.elements].filter((each) => each.name && applies(each))) {
     const { stage } = control.dataset;
     const value = (stage ? stageAt(Number(stage)).options : chosen.options)[control.name];
-    if (value !== undefined && (control.type !== "radio" || (control.checked && control.value !== "model"))) {
-      unfold(control);
-    }
+    const isIdle = control.type === "radio" && (!control.checked || control === defaultChoiceOf(control.name));
+    if (value !== undefined && !isIdle) unfold(control);
   }
+  if (chosen.newRows) unfold(byId("predict"));
 }
 
 function plan(duties, advice) {
@@ -105,6 +107,7 @@ function plan(duties, advice) {
   );
   const isSetAside = ({ name }) => advice[name]?.problem && !advice[name].keep;
   const unused = new Set([...controlsOf(), ...controlsOf(0)].filter(isSetAside).map(labelOf));
+  if (chosen.newRows && !advice.predict.applies) unused.add(labelOf(byId("predict")));
   return [
     chosen.usesFormula
       ? "The formula says what to select from."

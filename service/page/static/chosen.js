@@ -13,6 +13,8 @@ export const blankChoices = () => ({
   usesFormula: false,
   /** Null until the draft is edited. */
   formula: null,
+  /** The name of the file of rows to predict for. */
+  newRows: null,
   /** These three go by a column's name: its `role`, `isCategorical` and `reference`; its events; its order. */
   columns: new Map(),
   events: new Map(),

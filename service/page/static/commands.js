@@ -5,15 +5,20 @@ import { currentKey } from "./key.js";
 
 const shellWord = (text) => (/^[\w=@.,:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
-/** It waits for the result however long that takes, and fails if the job does. */
-export function curlCommand(fileName, options) {
+function upload(field, fileName) {
   // Inside -F, curl gives a meaning of its own to commas and semicolons, and to a file named "-".
   const path = /^\w[\w .-]*$/.test(fileName) ? fileName : `"./${fileName.replace(/["\\]/g, "\\$&")}"`;
+  return `-F ${shellWord(`${field}=@${path}`)}`;
+}
+
+/** It waits for the result however long that takes, and fails if the job does. `predict` names a file. */
+export function curlCommand(fileName, { predict, ...options }) {
   const field = ([name, value]) =>
     `${/^\w[^;]*$/.test(value) ? "-F" : "--form-string"} ${shellWord(`${name}=${value}`)}`;
   const curl = `curl -sS --fail-with-body${currentKey() ? ' -H "Authorization: Bearer $POSTSTEP_API_KEY"' : ""}`;
   const jobs = shellWord(`${API}jobs`);
-  const fields = filled([`-F ${shellWord(`file=@${path}`)}`, ...fieldsOf(options).map(field)]);
+  const files = [upload("file", fileName), ...(predict ? [upload("predict", predict)] : [])];
+  const fields = filled([...files, ...fieldsOf(options).map(field)]);
   return [
     `answer=$(${[`${curl} ${jobs}`, ...fields].join(" \\\n  ")}) || { echo "$answer"; false; } &&`,
     `job=${jobs}/$(echo "$answer" | cut -d '"' -f 4) &&`,

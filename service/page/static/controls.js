@@ -21,6 +21,12 @@ export const labelOf = (control) =>
     : (control.labels[0].querySelector("b") ?? control.labels[0])
   ).textContent.trim();
 
+/** The words of one radio button or checkbox. */
+export const labelOfChoice = (control) => control.labels[0].querySelector("b").textContent;
+
+/** A radio button's group lists its default first. */
+export const defaultChoiceOf = (name) => byId("choices").querySelector(`[name="${name}"]`);
+
 const linesOf = (text) =>
   text
     .split("\n")
@@ -91,6 +97,12 @@ export const isOfUse = (control, advice) =>
   Boolean(advice?.applies) && !(control.options && advice.values.length === 1);
 
 function showSeveral(menu, names) {
+  menu.value = "";
+  showChips(menu, names);
+}
+
+/** A button under the control for each name, which removes it. */
+export function showChips(control, names) {
   const chip = (name) =>
     element(
       "button",
@@ -98,8 +110,7 @@ function showSeveral(menu, names) {
       element("bdi", {}, printable(name)),
       " ×",
     );
-  menu.value = "";
-  menu
+  control
     .closest(".field")
     .querySelector(".chips")
     .replaceChildren(...names.map(chip));

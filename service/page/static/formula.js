@@ -1,6 +1,7 @@
 // A formula's text, kept in step with the outcome. It is only searched for names here: the service parses it.
 
 import { chosen, put } from "./chosen.js";
+import * as families from "./families.js";
 import * as outcome from "./outcome.js";
 import * as table from "./table.js";
 
@@ -86,7 +87,7 @@ export function write(formula) {
   if (target !== chosen.options.target) put(chosen.options, "family", isPlain ? null : outcome.family());
   chosen.options.target = target;
   if (event) chosen.options.event = event;
-  if (isTimed !== outcome.isTimed()) chosen.options.family = isTimed ? "cox" : "gaussian";
+  if (isTimed !== outcome.isTimed()) chosen.options.family = (isTimed ? families.timed : families.usual).name;
 }
 
 /** Put the outcome that was chosen on the left side of what the user wrote. */

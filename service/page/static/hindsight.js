@@ -1,6 +1,6 @@
 // A randomised selection is valid only if it, and its seed, were chosen before any result was seen.
 
-const RANDOMISED = ["carve", "split"];
+const RANDOMISED = [...document.querySelectorAll("[data-randomised]")].map((control) => control.value);
 
 export const CAUTION =
   "A result for this outcome had already been seen. A randomised selection that is chosen afterwards, " +

@@ -3,8 +3,12 @@
 import { READING_NAMES } from "./reading.js";
 
 /** `isVoid` is whether the job's guarantee was lost to hindsight. */
-export function addressOf({ id, fileName, reading, isExample, isVoid }) {
-  const flags = { ...(isExample && { example: 1 }), ...(isVoid && { hindsight: 1 }) };
+export function addressOf({ id, fileName, reading, newRows, isExample, isVoid }) {
+  const flags = {
+    ...(newRows && { predict: newRows }),
+    ...(isExample && { example: 1 }),
+    ...(isVoid && { hindsight: 1 }),
+  };
   return `#${new URLSearchParams({ job: id, file: fileName, ...reading, ...flags })}`;
 }
 
@@ -15,6 +19,7 @@ export function currentLink() {
     id: parts.get("job"),
     fileName: parts.get("file") || "data.csv",
     reading: Object.fromEntries([...parts].filter(([name]) => READING_NAMES.includes(name))),
+    newRows: parts.get("predict"),
     isExample: parts.has("example"),
     isVoid: parts.has("hindsight"),
   };

@@ -9,6 +9,7 @@ import { byId, printable } from "./dom.js";
 import { follow } from "./job.js";
 import { askForKey, currentKey } from "./key.js";
 import { addressOf, currentLink } from "./link.js";
+import * as newRows from "./new-rows.js";
 import * as outcome from "./outcome.js";
 import { ask } from "./question.js";
 import { inWords } from "./reading.js";
@@ -87,18 +88,20 @@ async function readAgain() {
 
 async function run() {
   if (inWords(chosen.reading) !== inWords(held.reading) && !(await readAgain())) return;
-  const { options } = await choices.refresh();
-  if (omissions().length) throw new Problem({ errors: omissions() });
+  const { options, advice } = await choices.refresh();
+  if (omissions(advice).length) throw new Problem({ errors: omissions(advice) });
+  const predict = newRows.fileFor(advice);
   const { file, reading } = held;
   const watch = (signal) => ({ signal, onUpload: reportUpload("Checking the data") });
   const job = await during("Checking the data", (signal) =>
-    submitJob(file, { ...options, ...reading }, watch(signal)),
+    submitJob(file, { ...options, ...reading, ...(predict && { predict }) }, watch(signal)),
   );
   if (!job) return;
   const link = {
     id: job.id,
     fileName: file.name,
     reading,
+    newRows: predict?.name,
     isExample: isExample(file),
     isVoid: !byId("hindsight").hidden,
   };
@@ -181,6 +184,7 @@ async function withShownFile(change, next) {
     hold(upload, frozen ? thaw(frozen) : blankChoices());
     if (upload.overview) {
       if (!frozen) await adoptResult(job.result);
+      chosen.newRows ??= newRows.nameFor(job.result, link);
       adopt(change);
     }
     await take(upload, chosen);

@@ -2,24 +2,19 @@
 
 import { changed, chosen } from "./chosen.js";
 import { byId, element, printable } from "./dom.js";
+import * as families from "./families.js";
 import { keepsValues } from "./formula.js";
 import * as outcome from "./outcome.js";
 import * as table from "./table.js";
 
 const MOST_GRADES = 7;
-const REASONS = {
-  gaussian: "Suggested, as the column holds measurements.",
-  binomial: "Suggested, as the column has two values.",
-  poisson: "Suggested, as the column holds whole numbers that look like counts.",
-  cox: "Suggested, as the column looks like a time and another like its event.",
-};
 
 export function showOutcome() {
-  const family = outcome.family();
-  const suits = { negative_binomial: family === "poisson", ordinal: outcome.mayBeOrdered() };
-  for (const [name, isOffered] of Object.entries(suits)) {
-    const tile = byId("choices").querySelector(`[name=family][value=${name}]`);
-    tile.closest("label").hidden = !isOffered && family !== name;
+  const family = families.named(outcome.family());
+  for (const each of families.all) {
+    const suits =
+      each === families.ordered ? outcome.mayBeOrdered() : !each.widens || each.widens === family.name;
+    each.tile.hidden = !suits && each !== family;
   }
   byId("suggestion").textContent = suggestion(outcome.column(), family);
   byId("event").closest(".field").hidden ||= !keepsValues() && Boolean(outcome.eventColumn());
@@ -30,11 +25,14 @@ export function showOutcome() {
 function suggestion(column, family) {
   if (!column || !keepsValues()) return "";
   const mayBeGrades = outcome.mayBeOrdered() && (column.kind === "factor" || column.distinct <= MOST_GRADES);
-  if (family === "gaussian" && mayBeGrades) return "If its values are grades, choose “Ordered categories”.";
-  if (family === "poisson" && isWidelySpread(column)) {
-    return "Its variance is over twice its mean, so “Widely spread counts” may fit better.";
+  if (family === families.usual && mayBeGrades) {
+    return `If its values are grades, choose “${families.ordered.label}”.`;
   }
-  if (column.suggested_family === family) return REASONS[family] ?? "";
+  const wider = families.all.find(({ widens }) => widens === family.name);
+  if (wider && isWidelySpread(column)) {
+    return `Its variance is over twice its mean, so “${wider.label}” may fit better.`;
+  }
+  if (column.suggested_family === family.name) return family.because ? `Suggested, as ${family.because}.` : "";
   return column.suggested_family || mayBeGrades
     ? ""
     : "An outcome should be varying numbers, or a few categories.";

@@ -1,15 +1,16 @@
 // What is explained: the outcome, its kind, and which of its values are events or come first.
 
 import { chosen } from "./chosen.js";
+import * as families from "./families.js";
 import * as table from "./table.js";
 
 const MOST_VALUES = 20;
 
 export const column = () => table.named(chosen.options.target);
 
-export const family = () => chosen.options.family ?? column()?.suggested_family ?? "gaussian";
+export const family = () => chosen.options.family ?? column()?.suggested_family ?? families.usual.name;
 
-export const isTimed = () => family() === "cox";
+export const isTimed = () => family() === families.timed.name;
 
 export const eventColumn = () =>
   isTimed() ? table.named(chosen.options.event ?? column()?.suggested_event) : undefined;
@@ -18,8 +19,9 @@ const hasFewValues = (each) => each?.levels.length > 0 && each.distinct <= MOST_
 
 /** The column some of whose values count as the event. A proportion has no such values. */
 export function columnOfEvents() {
-  const each = family() === "binomial" ? column() : eventColumn();
-  const isProportion = !isTimed() && each?.distinct > 2 && each.range?.[0] >= 0 && each.range[1] <= 1;
+  const isYesOrNo = !isTimed() && families.named(family()).accepts("event_levels");
+  const each = isYesOrNo ? column() : eventColumn();
+  const isProportion = isYesOrNo && each?.distinct > 2 && each.range?.[0] >= 0 && each.range[1] <= 1;
   return hasFewValues(each) && !isProportion ? each : undefined;
 }
 
@@ -41,7 +43,7 @@ export const mayBeOrdered = () => hasFewValues(column()) && column().distinct > 
 /** The levels of an ordered outcome that isn't numbers, and whether anything vouches for their order. */
 export function order() {
   const each = column();
-  if (family() !== "ordinal" || !mayBeOrdered() || each.kind === "number") return null;
+  if (family() !== families.ordered.name || !mayBeOrdered() || each.kind === "number") return null;
   const levels = table.levelsOf(each);
   const own = chosen.orders.get(each.name);
   const fits = own?.levels.length === levels.length && levels.every((level) => own.levels.includes(level));

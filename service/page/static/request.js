@@ -4,6 +4,7 @@ import { advise } from "./api.js";
 import { chosen } from "./chosen.js";
 import { controlsOf, namesOf } from "./controls.js";
 import * as formula from "./formula.js";
+import * as newRows from "./new-rows.js";
 import * as outcome from "./outcome.js";
 import { ASKED_ONLY, RECIPES, optionsOf } from "./recipes.js";
 import * as table from "./table.js";
@@ -25,9 +26,6 @@ const OF_THE_GUARANTEE = ["estimand", "conditioning", "cluster"];
 
 export const isStaged = () => Boolean(RECIPES[chosen.selection.recipe].stages);
 
-/** A formula says it itself. The API takes the option from a model without an intercept too, to no effect. */
-export const asksOfIntercept = () => !chosen.usesFormula && !["cox", "ordinal"].includes(outcome.family());
-
 /** Every name, with its value or null. */
 const asking = (names, values) => Object.fromEntries(names.map((name) => [name, values[name] ?? null]));
 
@@ -44,7 +42,7 @@ export function values() {
     event: outcome.eventColumn()?.name,
     level_order: table.levelOrder(),
     sigma: knownSigma ?? options.sigma,
-    intercept: asksOfIntercept() ? options.intercept : null,
+    intercept: chosen.usesFormula ? null : options.intercept, // A formula says it itself.
   };
 }
 
@@ -76,7 +74,7 @@ export async function settle() {
   const selection = isStaged()
     ? { method: null, stages: stages.map((stage) => stage.options) }
     : stageDraft(chosen.selection, 0);
-  const rest = [...OF_THE_GUARANTEE, ...namesOf(controlsOf()), ...Object.keys(given)];
+  const rest = [...OF_THE_GUARANTEE, ...namesOf(controlsOf()), ...Object.keys(given), "predict"];
   const draft = {
     ...model,
     ...selection,
@@ -139,7 +137,7 @@ export const referenceItem = (name, level) =>
   (name + level).includes(":") ? `\`${name}\`:${level}` : `${name}:${level}`;
 
 /** What the choices lack before they are worth sending, as the API would put it. */
-export function omissions() {
+export function omissions(advice) {
   const stages = isStaged() ? chosen.stages : [chosen.selection];
   const lacks = {
     target: !chosen.usesFormula && !outcome.column() && "Choose the column to explain.",
@@ -150,6 +148,7 @@ export function omissions() {
       outcome.columnOfEvents() &&
       !outcome.events().length &&
       "Say which is the event. The other way round, every effect is turned upside down.",
+    predict: newRows.isLost(advice) && `Choose ${chosen.newRows} again, or remove it. A reload forgets files.`,
     levels:
       formula.keepsValues() &&
       outcome.order()?.isSure === false &&

@@ -4,6 +4,7 @@ import { exportResult } from "./api.js";
 import { curlCommand, pythonCommand } from "./commands.js";
 import { byId, copy, element, note, printable } from "./dom.js";
 import { CAUTION, isVoid, noteSeen, wouldVoid } from "./hindsight.js";
+import * as newRows from "./new-rows.js";
 import { inWords } from "./reading.js";
 import { recordOf } from "./tab-jobs.js";
 import { inPageWords } from "./wording.js";
@@ -33,7 +34,8 @@ export function showResult(job, link, applyRemedy) {
   byId("advice").replaceChildren(...cautions, ...warnings.map((each) => advice(each, options, applyRemedy)));
 
   byId("example-note").hidden = !link.isExample;
-  const request = { ...options, ...link.reading };
+  const predict = newRows.nameFor(job.result, link);
+  const request = { ...options, ...link.reading, ...(predict && { predict }) };
   byId("curl").textContent = curlCommand(link.fileName, request);
   byId("python").textContent = pythonCommand(link.fileName, request);
   const expiry = new Date(job.expires_at).toLocaleString("en-GB", { dateStyle: "long", timeStyle: "short" });

@@ -1,6 +1,6 @@
 // The service's messages name options. Here they are made to name the page's controls.
 
-import { labelOf } from "./controls.js";
+import { defaultChoiceOf, labelOf, labelOfChoice } from "./controls.js";
 import { printable } from "./dom.js";
 import { RECIPES } from "./recipes.js";
 
@@ -21,9 +21,15 @@ const LABELS = new Map([
     reference: "Compare with",
     event_levels: "The value that counts as the event",
     levels: "The order of its values",
+    predict: "New rows to predict for",
   }),
 ]);
 const NAME = [...LABELS.keys()].join("|");
+const KIND = controls
+  .filter(({ name }) => ["family", "conditioning"].includes(name))
+  .map(({ value }) => value)
+  .join("|");
+const ASKING = "[Gg]ive|giving|[Uu]se|[Rr]emove|[Cc]heck|needs|implies|without";
 const QUOTED = /(?<![\p{L}\p{N}])(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?![\p{L}\p{N}])/gu;
 const HELD = "\ue000";
 
@@ -35,7 +41,7 @@ function wordsFor(name, value) {
     const item = [...(control.options ?? [])].find((each) => each.value === value);
     if (item) return `${cited(item.textContent)} under ${cited(LABELS.get(name))}`;
     if (["radio", "checkbox"].includes(control.type) && control.value === value) {
-      return cited(control.labels[0].querySelector("b").textContent);
+      return cited(labelOfChoice(control));
     }
   }
   return null;
@@ -59,14 +65,11 @@ const RULES = [
   ["[Ee]xclude (it|them)", (what) => `leave ${what} out`],
   [`[Ee]xclude(?= (?:the|what|one|some|those|that|a)\\b| ${HELD})`, () => "leave out"],
   [
-    "([Rr]emove|without) estimand",
-    (how) => `${how === "without" ? "with" : "choose"} ${wordsFor("estimand", "selected")}`,
+    "([Rr]emove|without) (estimand|family|conditioning)",
+    (how, name) => `${how === "without" ? "with" : "choose"} ${cited(labelOfChoice(defaultChoiceOf(name)))}`,
   ],
-  [
-    "([Rr]emove|without) family",
-    (how) => `${how === "without" ? "as" : "choose"} ${wordsFor("family", "gaussian")}`,
-  ],
-  ["[Rr]emove conditioning", () => `choose ${wordsFor("conditioning", "model")}`],
+  ["in force or features", () => `in ${label("force")} or ${label("features")}`],
+  [`Family (${KIND})`, (value) => wordsFor("family", value)],
   [
     `(${NAME})[= ](\\w+(?:(?:,| or) (?!(?:${NAME})=)[a-z_]+)*)`,
     (name, list) =>
@@ -75,10 +78,14 @@ const RULES = [
   ],
   [`(${NAME})=(\\S*[^\\s.,;:)])`, (name, value) => `${value} under ${label(name)}`],
   [`the option (${NAME})`, label],
+  [
+    `(?<=^|\\. |, |or )(${KIND})(?= (?:is|spends|for) )`,
+    (value) => wordsFor("family", value) ?? wordsFor("conditioning", value),
+  ],
   // Many names are plain words too. They are options only where a sentence starts with one, or says what to send.
   [`(?<=^|\\. |Check that )(${NAME})(?= )`, label],
   [
-    `(?<=\\b(?:[Gg]ive|[Rr]emove|[Cc]heck|needs|implies|without) )(${NAME})(?=[.,;:]| (?:or|and|if|as|instead) |$)`,
+    `(?<=\\b(?:${ASKING}) )(${NAME})(?=[.,;:]| (?:or|and|if|as|in|instead)\\b|$)`,
     label,
   ],
   [`(?<=\\b(?:[Nn]ame|[Ll]ist|[Rr]emove)\\b[^.,]* (?:in|with|from) )(${NAME})(?=[.,;:]| instead|$)`, label],
@@ -86,7 +93,9 @@ const RULES = [
     "([a-z0-9]+(?:_[a-z]+)+|estimand|conditioning|exclude|categorical)",
     (word) => (LABELS.has(word) ? label(word) : (wordsFor("method", word) ?? wordsFor("sigma", word))),
   ],
+  [`(?<=, (?:with|or) |order in |exposure as |there are )(${NAME})(?=\\.| and ${HELD})`, label],
   ["features", () => "columns"],
+  ["the target", () => "the outcome"],
 ].map(([pattern, replace]) => [new RegExp(`(?<!\\w)(?:${pattern})(?!\\w)`, "g"), replace]);
 
 /** What is in quotes is the user's, and stays as it is. */

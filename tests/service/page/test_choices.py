@@ -7,6 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from core import Options
+from core.conditionings import CONDITIONINGS, conditioning_of
+from core.families import FAMILIES, family_of
+from core.options import parse_options
 from service.tables import ReadOptions
 
 pytestmark = pytest.mark.slow
@@ -39,10 +42,37 @@ def test_the_page_has_a_control_for_every_option_but_those_that_are_data_or_code
     assert {*Options.model_fields, *ReadOptions.model_fields} - set(names) == {
         "covariance",
         "fit",
-        "predict",
         "select",
         "grid_step",
     }
+
+
+def test_the_page_has_words_for_every_family_and_conditioning(visit):
+    options = parse_options({})
+    usual = {"family": family_of(options), "conditioning": conditioning_of(options)}
+    for name, declared in {"family": FAMILIES, "conditioning": CONDITIONINGS}.items():
+        shown = visit.page.locator(f"[name={name}]").evaluate_all("all => all.map(each => each.value)")
+        assert sorted(shown) == sorted(declared)
+        assert shown[0] == usual[name].name
+
+
+def test_new_rows_are_predicted_for_and_are_asked_for_again_after_a_reload(visit, trial):
+    path = visit.write("trial.csv", trial)
+    rows = visit.write("new, 2.csv", {"dose": [0.0, 1.0], "age": [40, 50], "site": ["east", "south"]})
+    visit.open(path, "y")
+    visit.unfold("Comparisons and other figures")
+    visit.field("New rows to predict for").set_input_files(rows)
+    result = visit.run()
+    assert [each["estimate"] for each in result["predictions"]] == pytest.approx([0, 0], abs=0.6)
+    expect(visit.page.locator("#predictions tbody tr")).to_have_count(2)
+    assert visit.commands_give_the_result()
+    assert comes_back_unchanged(visit, result)
+    visit.forget_the_tab()
+    visit.choose_file(path, "← Change the choices")
+    visit.button("Get the report").click()
+    expect(visit.page.locator(".field:has(#predict) .error")).to_contain_text("Choose new, 2.csv again")
+    visit.button("Remove new, 2.csv").click()
+    assert visit.run()["predictions"] is None
 
 
 def test_an_spss_file_reaches_a_report_with_its_labels(visit, trial):
@@ -118,6 +148,8 @@ def test_a_time_is_suggested_with_its_event(visit, trial):
     time = np.exp(-trial.pop("y") / 4) * np.random.default_rng(0).exponential(size=ROWS)
     visit.open(visit.write("trial.csv", trial | {"time": time, "status": status}), "time")
     expect(visit.field("The value that counts as the event")).to_have_value("dead")
+    visit.unfold("More on selection")
+    expect(visit.field("Intercept")).to_have_count(0)
     result = visit.run()
     assert (result["options"]["family"], result["events"]) == ("cox", 90)
     assert comes_back_unchanged(visit, result)

@@ -171,3 +171,16 @@ def test_notes_warnings_and_errors_name_controls_and_not_options(visit, table):
     visit.field("Remove if p is above").fill("0.1")
     visit.button("Get the report").click()
     expect(visit.page.get_by_role("alert")).to_contain_text("Lower “Enter if p is below” or raise “Remove if")
+
+
+def test_the_less_usual_ways_to_name_an_option_become_labels_too(visit):
+    said = {
+        "Family cox needs event, the column that is 1.": "“Time to an event” needs “Column that marks",
+        "Below 30, carve is a little too bold.": "Below 30, “Short intervals” is",
+        "Give folds instead, or remove choose.": "Give “Folds” instead, or remove “Which penalty”.",
+        "Or give each period its own rows, with entry.": "with “At risk only after”.",
+        "'carve is' holds times, as the model is.": "'carve is' holds times, as the model is.",
+    }
+    script = "async all => all.map((await import('/page/wording.js')).inPageWords)"
+    for shown, expected in zip(visit.page.evaluate(script, list(said)), said.values(), strict=True):
+        assert expected in shown
