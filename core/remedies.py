@@ -1,13 +1,10 @@
 """A warning offers its remedies without knowing the other options. Any that would fail is withheld."""
 
-from dataclasses import replace
-
 from core.data.design import Design
 from core.errors import InputError
 from core.options import Options, parse_options
-from core.prepare.feasibility import check_feasible
+from core.prepare.revision import check_revision
 from core.records import Notice, Remedy
-from core.schema.inference import InferenceOptions
 
 
 def with_workable_remedies(warnings: list[Notice], design: Design) -> list[Notice]:
@@ -20,7 +17,7 @@ def with_workable_remedies(warnings: list[Notice], design: Design) -> list[Notic
 
 
 def _works(remedy: Remedy, design: Design) -> bool:
-    """As far as can be told without the table, which only the options of the tests leave as it was read."""
+    """As far as can be told without the table."""
     if not remedy.options.keys() <= Options.model_fields.keys():  # it says how to read the data
         return True
     current = vars(design.options)
@@ -29,8 +26,7 @@ def _works(remedy: Remedy, design: Design) -> bool:
     }
     try:
         options = parse_options(current | remedy.options | lists)
-        if remedy.options.keys() <= InferenceOptions.model_fields.keys():
-            check_feasible(replace(design, options=options), None)
+        check_revision(design, options)
     except InputError:
         return False
     return True

@@ -110,6 +110,43 @@ def test_each_remedy_gives_a_result(response):
     assert len(applied) >= 3, applied
 
 
+@pytest.mark.parametrize(
+    ("scope", "is_offered"),
+    [
+        ({}, True),
+        ({"formula": "ill ~ .^2", "max_steps": 2}, True),
+        ({"groups": {"both": ["a", "id"]}}, True),
+        ({"steps": 2}, False),
+        ({"features": ["a", "id"]}, False),
+        ({"force": ["id"]}, False),
+        ({"start_terms": ["id"]}, False),
+        ({"contrasts": ["a - id"]}, False),
+        ({"formula": "ill ~ a + id"}, False),
+        ({"formula": "ill ~ a + I(id + 1)"}, False),
+        ({"exclude": ["a"]}, False),
+    ],
+)
+def test_leaving_a_column_out_is_offered_where_it_works(scope, is_offered):
+    whole = awkward_table(0)
+    table = {"id": np.arange(ROWS), "a": whole["a"], "ill": whole["ill"]}
+    request = {"family": "binomial", **({} if "formula" in scope else {"target": "ill"}), **scope}
+    assert "identifier_column" in [each.code for each in analyze(table, **request).warnings]
+    assert ("identifier_column" in set(remedies_applied(table, request))) == is_offered
+
+
+def test_another_family_is_not_offered_where_its_search_would_never_end():
+    rng = np.random.default_rng(0)
+    for columns, is_offered in ((5, True), (21, False)):
+        X = rng.standard_normal((200, columns))
+        y = X @ np.ones(columns) + rng.logistic(size=200) > 0
+        (notice,) = (
+            each
+            for each in analyze(X, y, method="subsets", conditioning="split").warnings
+            if each.code == "binary_response"
+        )
+        assert any("family" in each.options for each in notice.remedies) == is_offered
+
+
 def awkward_fit(seed):
     """With an intercept on offer, correlated estimates, a factor, an interaction and few clusters."""
     rng, names = np.random.default_rng(seed), ["(Intercept)", "a", "b", "a:b", "north", "south", "c"]
