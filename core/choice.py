@@ -68,9 +68,10 @@ def refuse_foreign_options(
     options: BaseModel, kind: str, chosen: Choice, kin: Mapping[str, type[Choice]]
 ) -> None:
     """Raise `OptionError` for an option that belongs to another choice of this `kind`."""
-    for name in sorted(options.model_fields_set.difference(chosen.accepts)):
-        owners = [owner for owner, choice in kin.items() if name in choice.accepts]
-        if owners and getattr(options, name) is not None:
+    of_any = {name for choice in kin.values() for name in choice.accepts}
+    for name in sorted(options.model_fields_set.intersection(of_any).difference(chosen.accepts)):
+        if getattr(options, name) is not None:
+            owners = [owner for owner, choice in kin.items() if name in choice.accepts]
             instead = chosen.counterparts.get(name)
             fix = f"Give {instead} instead" if instead else f"Remove {name}"
             raise OptionError(

@@ -1,7 +1,7 @@
 """The warning about intervals that are valid but of no use, and the remedies for it."""
 
 from core.conditionings.findings import Findings, TestResult
-from core.families.study import NaiveTest, Statistic, Study
+from core.families.study import NO_TEST, NaiveTest, Statistic, Study
 from core.notices import notice_about
 from core.records import Notice, Remedy
 
@@ -20,7 +20,7 @@ def fragile_warnings(study: Study, findings: Findings, *, can_be_bounded: bool) 
     fragile = [
         column
         for column, outcome in findings.outcomes.coefficients.items()
-        if is_fragile(statistics[column], outcome, naive.get(column, NaiveTest()))
+        if is_fragile(statistics[column], outcome, naive.get(column, NO_TEST))
     ]
     if not fragile:
         return []

@@ -28,8 +28,24 @@ class Layout:
     def has_intercept(self) -> bool:
         return self.table_order[0] < 0
 
+    @property
+    def has_wide_terms(self) -> bool:
+        return self.starts.item(-1) > len(self.terms)
+
     def columns_of(self, term: int) -> range:
-        return range(self.starts[term], self.starts[term + 1])
+        return range(self.starts.item(term), self.starts.item(term + 1))
+
+    def columns_in(self, terms: Iterable[int]) -> list[int]:
+        if not self.has_wide_terms:
+            return list(terms)
+        return [column for term in terms for column in self.columns_of(term)]
+
+    def with_margins(self, terms: Iterable[int]) -> set[int]:
+        """These terms, and all that must be in a model before them."""
+        found = set(terms)
+        while needed := {margin for term in found for margin in self.terms[term].margins} - found:
+            found |= needed
+        return found
 
     def term_of(self, column: int) -> int:
         return bisect_right(self.starts.data, column) - 1
@@ -39,12 +55,12 @@ class Layout:
 
     def column_name(self, column: int) -> str:
         term = self.term_of(column)
-        return self.terms[term].column_name(column - self.starts[term])
+        return self.terms[term].column_name(column - self.starts.item(term))
 
 
 def lay_out(design: Design) -> Layout:
     forced = [index for index, term in enumerate(design.terms) if term.forced]
-    order = forced + [index for index, term in enumerate(design.terms) if not term.forced]
+    order = forced + sorted(set(range(len(design.terms))).difference(forced))
     intercept = design.options.intercept
     terms = [INTERCEPT] * intercept + [design.terms[index] for index in order]
     if any(term.margins for term in terms):

@@ -1,57 +1,52 @@
 """A model's ordinary fit in the data's units, as other software reports it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from core.families.statistics import Estimator
+from core.families.statistics import Estimator, standard_errors
 from core.families.study import ModelFit
 from core.linear.refit import Refit
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Integers
 
 
-class Standardised(NamedTuple):
-    """Coefficients of the columns of `shape`, which are centred and of unit length."""
-
-    shape: Refit
-    values: Floats
-    unit: float
-    origin: float | None
-
-
+@np.errstate(over="ignore", invalid="ignore")  # a result refuses what overflows
 def fit_of(estimator: Estimator) -> ModelFit:
-    values = estimator.loadings @ estimator.values
-    found = Standardised(estimator.shape, values, estimator.unit, estimator.origin)
-    weights, sizes = _to_data_units(found)
+    shape, origin = estimator.shape, estimator.origin
+    weights, sizes = _to_data_units(shape, estimator.unit, origin)
     rows = weights @ estimator.loadings
-    finite = estimator.are_finite(rows)
-    covariance = np.where(np.outer(finite, finite), estimator.covariance(rows), np.nan)
-    with np.errstate(over="ignore", invalid="ignore"):
-        errors, covariance = np.sqrt(covariance.diagonal()) * sizes, covariance * sizes * sizes[:, None]
-    return coefficients_of(found)._replace(
-        covariance=covariance, errors=errors, df=estimator.df, are_finite=finite
+    finite, covariance = estimator.are_finite(rows), estimator.covariance(rows) * sizes * sizes[:, None]
+    if not finite.all():
+        covariance[~finite] = covariance[:, ~finite] = np.nan
+    return ModelFit(
+        *_coefficients(shape, rows @ estimator.values * sizes, origin),
+        finite,
+        covariance,
+        standard_errors(estimator, rows) * sizes,
+        estimator.df,
     )
 
 
-def coefficients_of(found: Standardised) -> ModelFit:
-    """A fit without its errors."""
-    (weights, sizes), columns = _to_data_units(found), found.shape.columns
-    columns = columns[len(columns) - len(sizes) :]
-    with np.errstate(over="ignore", invalid="ignore"):
-        coefficients = weights @ found.values * sizes
-    if found.shape.sample.has_intercept and found.origin is not None:
-        coefficients[0] += found.origin
+@np.errstate(over="ignore", invalid="ignore")
+def fit_without_errors(fit: Refit) -> ModelFit:
+    """Of least squares."""
+    sample = fit.sample
+    weights, sizes = _to_data_units(fit, sample.response_scale, sample.response_centre)
+    columns, coefficients = _coefficients(fit, weights @ fit.estimates * sizes, sample.response_centre)
     return ModelFit(columns, coefficients, np.ones(len(columns), bool))
 
 
-def _to_data_units(found: Standardised) -> tuple[Floats, Floats]:
+def _coefficients(shape: Refit, values: Floats, origin: float | None) -> tuple[Integers, Floats]:
+    """Their columns, and their values with the origin in the intercept's."""
+    if shape.sample.has_intercept and origin is not None:
+        values[0] += origin
+    return shape.columns[len(shape.columns) - len(values) :], values
+
+
+def _to_data_units(shape: Refit, unit: float, origin: float | None) -> tuple[Floats, Floats]:
     """Each coefficient is its row of weights times its size. Units may be too large to square."""
-    sample, columns = found.shape.sample, found.shape.columns
+    sample, columns = shape.sample, shape.columns
     scales, weights = sample.scales[columns], np.eye(len(columns))
-    with np.errstate(over="ignore"):
-        sizes = found.unit / scales
     if not sample.has_intercept:
-        return weights, sizes
+        return weights, unit / scales
     weights[0, 1:] = -sample.centres[columns[1:]] / scales[1:] * scales[0]
-    first = int(found.origin is None)
-    return weights[first:], sizes[first:]
+    first = int(origin is None)
+    return weights[first:], unit / scales[first:]

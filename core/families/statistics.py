@@ -5,11 +5,10 @@ from collections.abc import Collection, Sequence
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
 from core.data.contrasts import REFERENCE, Contrast
 from core.data.layout import Layout
-from core.families.study import Factor, NaiveTest, NaiveTests, Statistic, Statistics
+from core.families.study import Factor, Statistic, Statistics
 from core.families.thin_rows import ThinRows
 from core.inference.laws import Law
 from core.linear.refit import Refit
@@ -57,64 +56,69 @@ def statistics_of(
     undefined: Collection[int] = (),
 ) -> Statistics:
     """Of the selected columns, which may be fewer than the model's. The `undefined` ones get no figures."""
-    shape, sample = estimator.shape, estimator.shape.sample
-    selected = selected_columns(sample, selection)
-    place_of = {column: place for place, column in enumerate(shape.columns.tolist())}
+    shape = estimator.shape
+    selected, place_of = selected_columns(shape.sample, selection), _places(shape)
     singles = [column for column in selected if column in place_of and column not in undefined]
+    sizes = [estimator.unit / scale for scale in shape.sample.scales[singles].tolist()]
+    rows = estimator.loadings[[place_of[column] for column in singles]]
+    found = _statistics(estimator, [{column: 1.0} for column in singles], rows, sizes, thin)
+    coefficients = {column: NO_FIGURES for column in selected if column in undefined}
+    coefficients |= zip(singles, found, strict=True)
+    return Statistics(
+        coefficients,
+        contrast_statistics(estimator, selection, contrasts, singles, thin),
+        factor_statistics(estimator, selection, coefficients, thin, undefined),
+    )
+
+
+def contrast_statistics(
+    estimator: Estimator,
+    selection: Selection,
+    contrasts: Sequence[Contrast],
+    columns: Collection[int],
+    thin: ThinRows | None = None,
+) -> dict[int, Statistic]:
+    """Of those that need only these columns."""
+    if not contrasts:
+        return {}
+    shape, known = estimator.shape, set(columns)
     by_column = {index: _by_column(shape, each) for index, each in enumerate(contrasts) if each.row is None}
     combined = {
         index: weights
         for index, weights in by_column.items()
-        if set(weights).issubset(singles) and _terms(shape, contrasts[index]).issubset(selection.terms)
+        if known.issuperset(weights) and _terms(shape, contrasts[index]).issubset(selection.terms)
     }
-    combinations = [*({column: 1.0} for column in singles), *combined.values()]
-    found = _combinations(estimator, combinations, place_of, thin)
-    means = _means(estimator, contrasts, place_of, thin)
-    coefficients = {column: NO_FIGURES for column in selected if column in undefined}
-    coefficients |= zip(singles, found, strict=False)
-    factors = {}
-    for term in selection.terms if selection.columns is None else ():
+    means = _means(estimator, contrasts)
+    return _combined(estimator, combined, thin) | _combined(estimator, means, thin, estimator.origin or 0.0)
+
+
+def factor_statistics(
+    estimator: Estimator,
+    selection: Selection,
+    coefficients: dict[int, Statistic],
+    thin: ThinRows | None = None,
+    undefined: Collection[int] = (),
+) -> dict[int, Factor]:
+    """Only `thin` has use for the `coefficients`."""
+    sample, factors = estimator.shape.sample, {}
+    for term in selection.terms if selection.columns is None and sample.has_wide_terms else ():
         if len(columns := sample.columns_of(term)) > 1:
             levels = [coefficients[column] for column in columns if column in coefficients]
             is_defined = not any(column in undefined for column in columns)
             factors[term] = (
                 _factor(estimator, term, levels, thin) if is_defined else Factor(len(columns), NO_FIGURES)
             )
-    return Statistics(coefficients, dict(zip(combined, found[len(singles) :], strict=True)) | means, factors)
+    return factors
 
 
 def selected_columns(sample: Layout, selection: Selection) -> list[int]:
     """Without the intercept's."""
-    columns = selection.columns
-    if columns is None:
-        columns = [column for term in selection.terms for column in sample.columns_of(term)]
-    return [column for column in columns if column >= sample.has_intercept]
+    columns = sample.columns_in(selection.terms) if selection.columns is None else selection.columns
+    return [column for column in columns if column] if sample.has_intercept else list(columns)
 
 
-def naive_tests(statistics: Statistics, confidence: float) -> NaiveTests:
-    """Wald's tests, with no truncation."""
-
-    def tests(group: dict[int, Statistic]) -> dict[int, NaiveTest]:
-        found = {key: NaiveTest(each.estimate) for key, each in group.items()}
-        if not (laws := {key: each.law for key, each in group.items() if each.law}):
-            return found
-        observed, df, _ = np.array(list(laws.values())).T
-        p_values = 2 * special.stdtr(df, -np.abs(observed))
-        quantile = -float(special.stdtrit(df[0], (1 - confidence) / 2))
-        for key, p_value in zip(laws, p_values.tolist(), strict=True):
-            estimate, margin = group[key].estimate or 0.0, quantile * (group[key].std_error or 0.0)
-            found[key] = NaiveTest(estimate, p_value, (estimate - margin, estimate + margin))
-        return found
-
-    laws = {term: each.statistic.law for term, each in statistics.factors.items()}
-    factors = {term: _upper_tail(law) for term, law in laws.items() if law}
-    return NaiveTests(tests(statistics.coefficients), tests(statistics.contrasts), factors)
-
-
-def _upper_tail(law: Law) -> float:
-    if math.isinf(law.residual_df):
-        return float(special.chdtrc(law.factor_df, law.observed**2))
-    return float(special.fdtrc(law.factor_df, law.residual_df, law.observed**2 / law.factor_df))
+def _places(shape: Refit) -> dict[int, int]:
+    return {column: place for place, column in enumerate(shape.columns.tolist())}
 
 
 def _terms(shape: Refit, contrast: Contrast) -> set[int]:
@@ -130,10 +134,8 @@ def _by_column(shape: Refit, contrast: Contrast) -> dict[int, float]:
     }
 
 
-def _means(
-    estimator: Estimator, contrasts: Sequence[Contrast], place_of: dict[int, int], thin: ThinRows | None
-) -> dict[int, Statistic]:
-    """The linear predictor of each new row. In a family without an intercept, it has none."""
+def _means(estimator: Estimator, contrasts: Sequence[Contrast]) -> dict[int, dict[int, float]]:
+    """Each new row's linear predictor, as weights by column. A family may have no intercept to weigh."""
     sample, columns, combinations = estimator.shape.sample, estimator.shape.columns, {}
     for index, each in enumerate(contrasts):
         if each.row is not None:
@@ -143,48 +145,61 @@ def _means(
             if np.isfinite(weights).all() and weights.any():
                 own = columns[len(columns) - len(weights) :].tolist()
                 combinations[index] = dict(zip(own, weights.tolist(), strict=True))
-    if not combinations:
-        return {}
-    found = _combinations(estimator, list(combinations.values()), place_of, thin, estimator.origin or 0.0)
-    return dict(zip(combinations, found, strict=True))
+    return combinations
 
 
-def _combinations(
+def _combined(
     estimator: Estimator,
-    combinations: list[dict[int, float]],
-    place_of: dict[int, int],
+    combinations: dict[int, dict[int, float]],
     thin: ThinRows | None,
     constant: float = 0.0,
-) -> list[Statistic]:
+) -> dict[int, Statistic]:
     """Each is `constant` plus its weights on the columns' coefficients, in the data's units."""
-    scales = estimator.shape.sample.scales.tolist()
+    if not combinations:
+        return {}
+    scales, place_of = estimator.shape.sample.scales.tolist(), _places(estimator.shape)
     # The weights are kept near 1, as the units may be too large or too small to square.
     weights, sizes = np.zeros((len(combinations), len(place_of))), []
-    for row, combination in zip(weights, combinations, strict=True):
+    for row, combination in zip(weights, combinations.values(), strict=True):
         units = {column: weight * (estimator.unit / scales[column]) for column, weight in combination.items()}
         sizes.append(size := max(map(abs, units.values())))
         for column, unit in units.items():
             row[place_of[column]] = unit / size if 0 < size < math.inf else math.copysign(1.0, unit)
     rows = weights @ estimator.loadings
-    variances = estimator.variances(rows)
-    errors = np.sqrt(np.where(variances > estimator.rounding(rows), variances, 0.0))
+    found = _statistics(estimator, list(combinations.values()), rows, sizes, thin, constant)
+    return dict(zip(combinations, found, strict=True))
+
+
+def _statistics(
+    estimator: Estimator,
+    combinations: list[dict[int, float]],
+    rows: Floats,
+    sizes: list[float],
+    thin: ThinRows | None,
+    constant: float = 0.0,
+) -> list[Statistic]:
+    """A combination's row of the estimator's coordinates, times its size, gives it in the data's units."""
+    errors = standard_errors(estimator, rows)
     counts = thin.effective_rows(combinations) if thin else [None] * len(rows)
-    figures = zip(
-        (rows @ estimator.values).tolist(), errors.tolist(), estimator.are_finite(rows), strict=True
-    )
+    values, are_finite = (rows @ estimator.values).tolist(), estimator.are_finite(rows).tolist()
     statistics = []
-    for (value, error, is_finite), row, size, columns, count in zip(
-        figures, rows, sizes, combinations, counts, strict=True
+    for value, error, is_finite, row, size, columns, count in zip(
+        values, errors.tolist(), are_finite, rows, sizes, map(tuple, combinations), counts, strict=True
     ):
-        statistic = Statistic(None, None, columns=tuple(columns), effective_rows=count)
-        if is_finite:
-            value += constant and constant / size
-            law, line = (
-                (Law(value / error, estimator.df), estimator.line(row / error)) if error else (None, None)
-            )
-            statistic = Statistic(value * size, error * size, law, line, statistic.columns, count)
+        if not is_finite:
+            statistics.append(Statistic(None, None, columns=columns, effective_rows=count))
+            continue
+        value += constant and constant / size
+        law, line = (Law(value / error, estimator.df), estimator.line(row / error)) if error else (None, None)
+        statistic = Statistic(value * size, error * size, law, line, columns, count)
         statistics.append(thin.corrected(statistic, row[None], np.array([error])) if thin else statistic)
     return statistics
+
+
+def standard_errors(estimator: Estimator, rows: Floats) -> Floats:
+    """Zero where the variance is only rounding error."""
+    variances = estimator.variances(rows)
+    return np.sqrt(np.where(variances > estimator.rounding(rows), variances, 0.0))
 
 
 def _factor(estimator: Estimator, term: int, levels: list[Statistic], thin: ThinRows | None) -> Factor:

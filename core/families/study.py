@@ -62,6 +62,10 @@ class NaiveTest(NamedTuple):
     estimate: float | None = None
     p_value: float | None = None
     interval: Interval | None = None
+    std_error: float | None = None
+
+
+NO_TEST = NaiveTest()
 
 
 class NaiveTests(NamedTuple):
@@ -70,20 +74,6 @@ class NaiveTests(NamedTuple):
     coefficients: dict[int, NaiveTest]
     contrasts: dict[int, NaiveTest]
     factors: dict[int, float]  # the p-values
-
-
-@dataclass(frozen=True)
-class OrdinaryFit:
-    """What ordinary software prints for the selected model, as if it had been chosen in advance."""
-
-    tests: NaiveTests
-    r_squared: float | None
-    residuals: Residuals | None
-    events: float | None = None
-    warnings: list[Notice] = field(default_factory=list)
-    """Where the data speak against the assumptions."""
-    details: dict[str, Any] = field(default_factory=dict)
-    """The result's fields that only some families have."""
 
 
 class ModelFit(NamedTuple):
@@ -95,8 +85,23 @@ class ModelFit(NamedTuple):
     """An infinite one stands where the fit stopped."""
     are_finite: np.ndarray
     covariance: Floats | None = None  # as the naive figures have it; NaN for an infinite coefficient
-    errors: Floats | None = None
+    errors: Floats | None = None  # zero where the variance is only rounding error
     df: float = math.inf
+
+
+@dataclass(frozen=True)
+class OrdinaryFit:
+    """What ordinary software prints for the selected model, as if it had been chosen in advance."""
+
+    model: ModelFit
+    tests: NaiveTests
+    r_squared: float | None
+    residuals: Residuals | None
+    events: float | None = None
+    warnings: list[Notice] = field(default_factory=list)
+    """Where the data speak against the assumptions."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """The result's fields that only some families have."""
 
 
 class Study(Protocol):
@@ -135,8 +140,8 @@ class Study(Protocol):
     def fit(self, selection: Selection, *, with_errors: bool = True) -> ModelFit:
         """The fit that `describe` is about. Its terms may be any, and needn't include the forced ones."""
 
-    def simple_slope(self, term: int) -> tuple[float, float, float] | None:
-        """A term's estimate, error and degrees of freedom when it is fitted alone, if that needs no fit."""
+    def simple_tests(self, terms: list[int]) -> dict[int, NaiveTest]:
+        """By column: the tests of those terms that, each alone in a model, need no fit."""
 
     def perturbed(self, multiple: float, random: np.random.Generator) -> "Study":
         """The same rows, with `multiple` times a draw of the noise added.

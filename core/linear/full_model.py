@@ -29,6 +29,10 @@ class FullModel:
     rss: float
     residual_df: int
 
+    @property
+    def has_every_column(self) -> bool:
+        return len(self.columns) == len(self.coefficients)
+
 
 def independent_columns(gram: Gram, terms: list[int], control: Control) -> Integers:
     """The columns of `terms` that add rank to the earlier ones, by the rule that selection uses."""
@@ -83,9 +87,9 @@ def solve_full_model(system: System, columns: Integers, factor: Floats, control:
 
 def inseparable_columns(system: System, full_model: FullModel) -> set[int]:
     """Those that are combinations of the others: the aliased, and all that take part in one of those."""
-    columns, products = full_model.columns, system.gram.rows
-    if len(columns) == len(products):
+    if full_model.has_every_column:
         return set()
+    columns, products = full_model.columns, system.gram.rows
     aliased = np.setdiff1d(np.arange(len(products)), columns)
     if len(columns) == 0:
         return set(aliased.tolist())

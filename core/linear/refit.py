@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from core.homotopy.gram import Gram
 from core.linear.algebra import triangular_factor
-from core.linear.full_model import independent_among, independent_columns
+from core.linear.full_model import independent_columns
 from core.linear.sample import Sample
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
@@ -63,14 +63,8 @@ class Refit:
         return np.linalg.qr(coordinates, mode="complete").Q[:, len(rest) :]
 
 
-def refit(
-    sample: Sample, gram: Gram, terms: list[int], control: Control, columns: Integers | None = None
-) -> Refit:
-    """Fit these terms, or only the given `columns` of them."""
-    if columns is None:
-        columns = independent_columns(gram, terms, control)
-    else:  # they may have been selected on other rows, where each added rank
-        columns = independent_among(sample.matrix, columns, control)
+def refit(sample: Sample, gram: Gram, terms: list[int], columns: Integers, control: Control) -> Refit:
+    """Fit these columns of the terms. Each must add rank to the earlier ones."""
     augmented = triangular_factor(sample.matrix, columns, sample.response, control)
     factor, rotated = augmented[:-1, :-1], augmented[:-1, -1]
     inverse = np.ascontiguousarray(lapack.dtrtri(factor)[0]) if len(columns) else factor

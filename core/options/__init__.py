@@ -2,7 +2,7 @@
 
 from core.options.choices import Choices, choices_of
 from core.options.hints import option_error
-from core.options.parsing import Options, parse_options
+from core.options.parsing import Options, parse_options, with_changes
 from core.schema import Name
 
-__all__ = ["Choices", "Name", "Options", "choices_of", "option_error", "parse_options"]
+__all__ = ["Choices", "Name", "Options", "choices_of", "option_error", "parse_options", "with_changes"]

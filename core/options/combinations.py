@@ -10,6 +10,8 @@ from core.options.choices import Choices, choices_of
 from core.schema import OptionSet
 from core.selection import METHODS, named_method
 
+_OF_SOME_FAMILIES = {name for family in FAMILIES.values() for name in family.accepts}
+
 
 def settle(options: OptionSet) -> dict[str, Any]:
     """The defaults that apply to these options. Raises `OptionError` if they don't go together."""
@@ -22,9 +24,7 @@ def settle(options: OptionSet) -> dict[str, Any]:
         defaults |= choice.defaults()
     _check_needs(choices)
     # A method may set a default for an option that only some families have.
-    foreign = {name for family in FAMILIES.values() for name in family.accepts}.difference(
-        choices.family.accepts
-    )
+    foreign = _OF_SOME_FAMILIES.difference(choices.family.accepts)
     return {name: value for name, value in defaults.items() if value is not None and name not in foreign}
 
 

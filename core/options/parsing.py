@@ -9,6 +9,8 @@ from core.options.combinations import settle
 from core.options.hints import option_error
 from core.schema import OptionSet
 
+_NAMES = tuple(OptionSet.model_fields)
+
 
 class Options(OptionSet):
     """What to select, and how to test it.
@@ -42,15 +44,27 @@ def parse_options(values: Mapping[str, Any], *, other_names: Iterable[str] = ())
     return _NONE_GIVEN.model_copy(update=given | defaults)
 
 
+def with_changes(options: OptionSet, changes: Mapping[str, Any]) -> OptionSet:
+    """What `parse_options` gives for both together, without validating `options` again. None removes one."""
+    valid = _validated(changes, ())
+    changed = options.model_copy(update={name: getattr(valid, name) for name in changes})
+    return changed.model_copy(update=settle(changed))
+
+
 def _checked(values: Mapping[str, Any], other_names: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The validated values, and the defaults that go with them."""
-    known = [*OptionSet.model_fields, *other_names]
-    given = {name: value for name, value in values.items() if value is not None or name not in known}
+    options = _validated(values, other_names)
+    return {name: getattr(options, name) for name in options.model_fields_set}, settle(options)
+
+
+def _validated(values: Mapping[str, Any], other_names: Iterable[str]) -> OptionSet:
+    known = [*_NAMES, *other_names]
     try:
-        options = OptionSet.model_validate(given)
+        return OptionSet.model_validate(
+            {name: value for name, value in values.items() if value is not None or name not in known}
+        )
     except ValidationError as error:
         raise option_error(error, known) from None
-    return {name: getattr(options, name) for name in given}, settle(options)
 
 
 _NONE_GIVEN = Options()

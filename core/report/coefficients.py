@@ -1,6 +1,7 @@
 """From statistics and their tests to the records of coefficients and contrasts, in the data's units."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from core.conditionings.findings import TestResult
@@ -41,15 +42,18 @@ def p_values(outcome: TestResult | None) -> tuple[float | None, float | None]:
 
 def _record(tested: Tested, adjusted_p_value: float | None, with_ratios: bool, in_full: bool) -> Coefficient:
     statistic, outcome, naive = tested.statistic, tested.outcome, tested.naive
-    seen, (p_value, log10_p_value) = statistic.perturbed or statistic, p_values(outcome)
+    p_value, log10_p_value = p_values(outcome)
     fields: dict[str, Any] = {"confidence_interval": None, "truncation_region": []}
     if outcome:
-        fields = {
-            "confidence_interval": outcome.interval and _span(statistic, *outcome.interval),
-            "selective_estimate": None if outcome.median is None else _at(statistic, outcome.median),
-            "truncation_region": [_span(seen, low, high) for low, high in outcome.region.tolist()],
-            "traced_span": outcome.span and _span(seen, *outcome.span),
-        }
+        seen = statistic.perturbed or statistic
+        ends = _at(seen, outcome.region.ravel().tolist())
+        fields["truncation_region"] = list(zip(ends[::2], ends[1::2], strict=True))
+        if outcome.interval:
+            fields["confidence_interval"] = _at(statistic, outcome.interval)
+        if outcome.median is not None:
+            [fields["selective_estimate"]] = _at(statistic, [outcome.median])
+        if outcome.span:
+            fields["traced_span"] = _at(seen, outcome.span)
     fields["naive_estimate"] = naive.estimate if in_full else None
     if with_ratios:
         fields |= {
@@ -77,15 +81,12 @@ def _record(tested: Tested, adjusted_p_value: float | None, with_ratios: bool, i
     )
 
 
-def _at(statistic: Statistic, position: float) -> float | None:
-    """A position on a statistic's line, in the data's units. None at either end of the line."""
-    assert statistic.estimate is not None
-    assert statistic.std_error is not None
-    return statistic.estimate + statistic.std_error * position if abs(position) < FAR / 2 else None
-
-
-def _span(statistic: Statistic, low: float, high: float) -> Span:
-    return _at(statistic, low), _at(statistic, high)
+def _at(statistic: Statistic, positions: Iterable[float]) -> list[float | None]:
+    """Positions on a statistic's line, in the data's units. None at either end of the line."""
+    estimate, error, far = statistic.estimate, statistic.std_error, FAR / 2
+    assert estimate is not None
+    assert error is not None
+    return [estimate + error * position if -far < position < far else None for position in positions]
 
 
 def _ratio(value: float | None) -> float | None:

@@ -1,16 +1,15 @@
 """Each term by itself: its levels' counts, and its effect when no other term is adjusted for."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from core.data.design import Design
-from core.data.layout import Layout
 from core.errors import InputError, NumericalError
 from core.families.links import Link
-from core.families.study import Study
+from core.families.study import NaiveTest, Study
 from core.records.unadjusted import Unadjusted
 from core.runtime.control import Control
 from core.selection.procedure import Selection
@@ -22,25 +21,27 @@ def unadjusted_rows(
     design: Design, link: Link, study: Study, selected: Collection[int], control: Control
 ) -> list[Unadjusted]:
     """Of all the terms offered if they are few, and else of the `selected` ones, in the table's order."""
-    layout, rows = study.layout, []
-    terms = range(len(layout.terms)) if design.widths.sum() <= _MOST_OFFERED else selected
-    stored = np.array([len(term.parts) if term.parts else 1 for term in design.terms])
-    sources, events = stored.cumsum() - stored, link.events(design)
+    layout, rows, events = study.layout, [], link.events(design)
+    offered = (
+        range(len(layout.terms)) if layout.starts[-1] - layout.has_intercept <= _MOST_OFFERED else selected
+    )
+    terms = sorted(offered, key=layout.table_order.__getitem__)[layout.has_intercept :]
     if events is not None and design.weights is not None:
         events = events * design.weights
-    totals = _counts(np.zeros(len(design.response), np.int64), design, events)
-    for index in sorted(terms, key=layout.table_order.__getitem__)[layout.has_intercept :]:
-        control.raise_if_stopped()
-        term, effects = layout.terms[index], _effects(study, index, design.options.confidence)
+    totals = _counts(np.zeros(len(design.response), np.int64), design, events)[0]
+    simple = study.simple_tests(terms)
+    for index in terms:
+        term, columns = layout.terms[index], layout.columns_of(index)
+        tests = simple if columns[0] in simple else _tests_alone(study, index, design, control)
+        effects = [_effect(tests.get(column)) for column in columns]
         if not term.levels or term.parts:
-            rows += [
-                Unadjusted(name=term.column_name(place), term=term.name, **totals[0], **effect)
-                for place, effect in enumerate(effects)
-            ]
+            for place, effect in enumerate(effects):
+                rows.append(Unadjusted(name=term.column_name(place), term=term.name, **totals, **effect))
             continue
-        counts = _counts(
-            design.values[:, sources[layout.table_order[index]]].astype(np.int64), design, events
+        source = sum(
+            len(each.parts) if each.parts else 1 for each in design.terms[: layout.table_order[index]]
         )
+        counts = _counts(design.values[:, source].astype(np.int64), design, events)
         rows += [
             Unadjusted(name=f"{term.name}[{level}]", term=term.name, level=level, **count, **effect)
             for level, count, effect in zip(
@@ -58,46 +59,24 @@ def _counts(codes: np.ndarray, design: Design, events: np.ndarray | None) -> lis
     return [dict(zip(sums, level, strict=True)) for level in zip(*sums.values(), strict=True)]
 
 
-def _effects(study: Study, term: int, confidence: float) -> list[dict[str, Any]]:
-    """By column of the term. An interaction is fitted with its margins."""
-    if slope := study.simple_slope(term):
-        return [_effect(*slope, confidence)]
-    layout = study.layout
-    terms = sorted({*range(layout.has_intercept), *_with_margins(layout, term)})
+def _tests_alone(study: Study, term: int, design: Design, control: Control) -> dict[int, NaiveTest]:
+    """By column. An interaction is fitted with its margins."""
+    from core.families.naive import coefficient_tests  # only now, as it loads SciPy
+
+    control.raise_if_stopped()
+    terms = sorted(study.layout.with_margins([*range(study.layout.has_intercept), term]))
     try:
-        fit = study.fit(Selection(terms, [], []))
+        return coefficient_tests(study.fit(Selection(terms, [], [])), design.options.confidence)
     except (InputError, NumericalError):  # a term that nobody selected must not fail the analysis
-        return [{}] * layout.terms[term].width
-    errors = np.zeros(len(fit.columns)) if fit.errors is None else fit.errors
-    figures = zip(
-        fit.columns.tolist(), fit.coefficients.tolist(), errors.tolist(), fit.are_finite, strict=True
-    )
-    effects = {
-        column: _effect(estimate, error, fit.df, confidence)
-        for column, estimate, error, is_finite in figures
-        if is_finite
-    }
-    return [effects.get(column, {}) for column in layout.columns_of(term)]
+        return {}
 
 
-def _effect(estimate: float, error: float, df: float, confidence: float) -> dict[str, Any]:
-    from scipy import special
-
-    margin = -float(special.stdtrit(df, (1 - confidence) / 2)) * error
-    if not (error > 0 and math.isfinite(abs(estimate) + margin)):
+def _effect(test: NaiveTest | None) -> dict[str, Any]:
+    if test is None or test.interval is None or not all(map(math.isfinite, test.interval)):
         return {}
     return {
-        "estimate": estimate,
-        "std_error": error,
-        "confidence_interval": (estimate - margin, estimate + margin),
-        "p_value": 2 * float(special.stdtr(df, -abs(estimate / error))),
+        "estimate": test.estimate,
+        "std_error": test.std_error,
+        "confidence_interval": test.interval,
+        "p_value": test.p_value,
     }
-
-
-def _with_margins(layout: Layout, term: int) -> Iterator[int]:
-    found, waiting = set[int](), [term]
-    while waiting:
-        if (each := waiting.pop()) not in found:
-            found.add(each)
-            waiting += layout.terms[each].margins
-            yield each

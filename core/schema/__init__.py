@@ -41,6 +41,5 @@ class OptionSet(
 
 
 def _stated(options: BaseModel) -> dict[str, Any]:
-    return {
-        name: value for name, value in options if value is not None and name not in ("covariance", "select")
-    }
+    stated = {name: value for name, value in vars(options).items() if value is not None}
+    return {name: value for name, value in stated.items() if name not in ("covariance", "select")}

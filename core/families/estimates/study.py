@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from core.families.family import Task
 from core.families.gaussian import least_squares
-from core.families.gaussian.estimator import Projection
-from core.families.statistics import naive_tests, statistics_of
+from core.families.naive import fit_and_tests
 from core.families.study import OrdinaryFit
 from core.selection.problem import Problem
 from core.selection.procedure import Selection
@@ -23,8 +22,6 @@ def problem_of(task: Task, size: int | None) -> Problem:
 
 class WaldStudy(least_squares.LeastSquares):
     def describe(self, selection: Selection) -> OrdinaryFit:
-        estimator = Projection(
-            self._fit(selection), self._noise_covariance, self.problem.control, traced=False
-        )
-        statistics = statistics_of(estimator, selection, self._task.contrasts)
-        return OrdinaryFit(naive_tests(statistics, self._task.design.options.confidence), None, None)
+        task, estimator = self._task, self._ordinary(self._fit(selection))
+        figures = fit_and_tests(estimator, selection, task.contrasts, task.design.options.confidence)
+        return OrdinaryFit(*figures, None, None)

@@ -8,15 +8,16 @@ import numpy as np
 
 from core.errors import DataError
 from core.families.family import Task
-from core.families.fitted import Standardised, coefficients_of, fit_of
+from core.families.fitted import fit_of, fit_without_errors
 from core.families.full_estimand import undefined_in_full
 from core.families.gaussian.estimator import Projection, intercept_of, residuals_of
 from core.families.gaussian.selecting import procedure_of
-from core.families.statistics import naive_tests, selected_columns, statistics_of
-from core.families.study import Estimates, ModelFit, NaiveTests, OrdinaryFit
+from core.families.naive import fit_and_tests, wald_tests
+from core.families.statistics import selected_columns, statistics_of
+from core.families.study import Estimates, ModelFit, NaiveTest, NaiveTests, OrdinaryFit
 from core.families.thin_rows import ThinRows
 from core.linear.equations import normal_equations
-from core.linear.full_model import solve_full_model
+from core.linear.full_model import independent_among, independent_columns, solve_full_model
 from core.linear.noise_covariance import NoiseCovariance, Scaled
 from core.linear.noise_level import EXACT_FIT, response_level
 from core.linear.refit import Refit, refit
@@ -118,38 +119,35 @@ class LeastSquares:
         return [column for column in columns if column not in undefined]
 
     def describe(self, selection: Selection) -> OrdinaryFit:
-        problem, noise, fit = self.problem, self._task.noise, self._fit(selection)
+        task, fit = self._task, self._fit(selection)
         r_squared = max(0.0, 1 - fit.rss)  # the response has unit length, about its mean if that is fitted
-        warnings = noise.diagnose(problem, fit)
+        warnings = task.noise.diagnose(self.problem, fit)
         if not _has_residuals(fit):
-            return OrdinaryFit(NaiveTests({}, {}, {}), r_squared, None, warnings=warnings)
-        estimator = Projection(fit, noise.ordinary_covariance(problem, fit), problem.control, traced=False)
-        statistics = statistics_of(estimator, selection, self._task.contrasts)
-        tests = naive_tests(statistics, self._task.design.options.confidence)
-        return OrdinaryFit(tests, r_squared, residuals_of(fit), warnings=warnings)
+            no_tests = NaiveTests({}, {}, {})
+            return OrdinaryFit(fit_without_errors(fit), no_tests, r_squared, None, warnings=warnings)
+        figures = fit_and_tests(
+            self._ordinary(fit), selection, task.contrasts, task.design.options.confidence
+        )
+        return OrdinaryFit(*figures, r_squared, residuals_of(fit), warnings=warnings)
 
     def fit(self, selection: Selection, *, with_errors: bool = True) -> ModelFit:
-        problem, fit, sample = self.problem, self._fit(selection), self.problem.sample
-        if with_errors and _has_residuals(fit):
-            noise_covariance = self._task.noise.ordinary_covariance(problem, fit)
-            return fit_of(Projection(fit, noise_covariance, problem.control, traced=False))
-        return coefficients_of(
-            Standardised(fit, fit.estimates, sample.response_scale, sample.response_centre)
-        )
+        fit = self._fit(selection)
+        return fit_of(self._ordinary(fit)) if with_errors and _has_residuals(fit) else fit_without_errors(fit)
 
-    def simple_slope(self, term: int) -> tuple[float, float, float] | None:
+    def simple_tests(self, terms: list[int]) -> dict[int, NaiveTest]:
         sample, df = self.problem.sample, len(self.problem.sample.response) - 2
-        column, is_single = (
-            sample.starts[term],
-            sample.terms[term].width == 1 and not sample.terms[term].margins,
+        if self._task.noise.is_sandwich or not sample.has_intercept or df <= 0:
+            return {}
+        columns = sample.columns_in(
+            [term for term in terms if (own := sample.terms[term]).width == 1 and not own.margins]
         )
-        correlation, scale = float(self.problem.system.cross[column]), float(sample.scales[column])
-        if self._task.noise.is_sandwich or not (
-            is_single and sample.has_intercept and scale and df > 0 and abs(correlation) < _CLOSE_FIT
-        ):
-            return None
-        unit = sample.response_scale / scale
-        return correlation * unit, math.sqrt((1 - correlation**2) / df) * unit, df
+        correlations, scales = self.problem.system.cross[columns].tolist(), sample.scales[columns].tolist()
+        figures = {}
+        for column, correlation, scale in zip(columns, correlations, scales, strict=True):
+            if scale and abs(correlation) < _CLOSE_FIT:
+                unit = sample.response_scale / scale
+                figures[column] = correlation * unit, math.sqrt((1 - correlation**2) / df) * unit
+        return wald_tests(figures, df, self._task.design.options.confidence)
 
     def perturbed(self, multiple: float, random: np.random.Generator) -> "LeastSquares":
         response = self.problem.sample.response + multiple * self._noise_covariance.draw(random)
@@ -157,6 +155,10 @@ class LeastSquares:
         study = LeastSquares(self._task, problem, self._rows)
         study._noise_covariance = Scaled(self._noise_covariance, inflation)
         return study
+
+    def _ordinary(self, fit: Refit) -> Projection:
+        covariance = self._task.noise.ordinary_covariance(self.problem, fit)
+        return Projection(fit, covariance, self.problem.control, traced=False)
 
     def _undefined_in_full(self, columns: list[int]) -> tuple[set[int], list[Notice]]:
         return undefined_in_full(self.problem.sample, self.problem.system, self.problem.full_model, columns)
@@ -167,13 +169,23 @@ class LeastSquares:
 
     def _fit(self, selection: Selection) -> Refit:
         if self._last_fit is None or self._last_fit[0] is not selection:
-            problem = self.problem
-            columns = None if selection.columns is None else np.array(selection.columns, np.int64)
+            sample, control = self.problem.sample, self.problem.control
+            columns = _ranked_columns(self.problem, selection)
             self._last_fit = (
                 selection,
-                refit(problem.sample, problem.system.gram, selection.terms, problem.control, columns),
+                refit(sample, self.problem.system.gram, selection.terms, columns, control),
             )
         return self._last_fit[1]
+
+
+def _ranked_columns(problem: Problem, selection: Selection) -> Integers:
+    """Those that add rank. Single ones may have been selected on other rows, where each did."""
+    sample, control = problem.sample, problem.control
+    if selection.columns is not None:
+        return independent_among(sample.matrix, np.array(selection.columns, np.int64), control)
+    if problem.full_model and problem.full_model.has_every_column:
+        return np.array(sample.columns_in(selection.terms), np.int64)
+    return independent_columns(problem.system.gram, selection.terms, control)
 
 
 def _with_response(problem: Problem, response: Floats, inflation: float) -> tuple[Problem, float]:

@@ -18,8 +18,9 @@ from core.families.likelihood.diagnostics import (
     untested_warnings,
 )
 from core.families.likelihood.wald import Wald
-from core.families.statistics import naive_tests, selected_columns, statistics_of
-from core.families.study import Estimates, ModelFit, OrdinaryFit, plotted_rows, residual_plot
+from core.families.naive import fit_and_tests
+from core.families.statistics import selected_columns, statistics_of
+from core.families.study import Estimates, ModelFit, NaiveTest, OrdinaryFit, plotted_rows, residual_plot
 from core.families.thin_rows import ThinRows
 from core.fits.likelihood import Observations
 from core.likelihood.maximum import Maximum
@@ -28,7 +29,7 @@ from core.likelihood.outcomes import Outcome
 from core.likelihood.profiles import signed_root
 from core.likelihood.rows import Rows, make_rows, standardised_columns
 from core.likelihood.sandwich import cluster_scores
-from core.linear.full_model import independent_among
+from core.linear.full_model import independent_among, independent_columns
 from core.linear.refit import Refit, refit
 from core.linear.sandwich import Sandwich
 from core.linear.variance_check import full_basis
@@ -126,13 +127,12 @@ class LikelihoodStudy:
     def describe(self, selection: Selection) -> OrdinaryFit:
         model, outcome = self._model(selection), self._rows.outcome
         fit, wald = self._maximum(model), self._wald(model, own_residuals=True)
-        statistics = statistics_of(wald, selection, self._task.contrasts)
         empty = self._rows.curves().fit(int(self.layout.has_intercept), 0.0)
         explained = outcome.explained(fit.deviance, empty.deviance)
         shown, is_sandwich = plotted_rows(len(outcome.rows)), self._task.noise.is_sandwich
         details, doubts = outcome.describe(fit, is_sandwich)
         return OrdinaryFit(
-            naive_tests(statistics, self._task.design.options.confidence),
+            *fit_and_tests(wald, selection, self._task.contrasts, self._task.design.options.confidence),
             r_squared=None if explained is None else max(explained, 0.0),
             residuals=residual_plot(fit.work.predictor[shown], outcome.plotted_residuals(fit.work)[shown]),
             events=round(outcome.events, 6) if outcome.counts_events else None,
@@ -148,8 +148,9 @@ class LikelihoodStudy:
             return fit_of(study._wald(model, own_residuals=True))
         return fit_of(Wald(study._maximum(model), study._shape(model), None, self._df, traced=False))
 
-    def simple_slope(self, term: int) -> None:
+    def simple_tests(self, terms: list[int]) -> dict[int, NaiveTest]:
         """A likelihood has no closed form."""
+        return {}
 
     def perturbed(self, multiple: float, random: np.random.Generator) -> "LikelihoodStudy":
         """The draw is the offset −X·δ, where δ varies as the full model's coefficients do."""
@@ -178,9 +179,11 @@ class LikelihoodStudy:
     def _shape(self, model: int) -> Refit:
         if model not in self._shapes:
             rows = self._rows
-            terms, columns = terms_of(model & rows.full_model), rows.models.single_columns(model)
-            gram, chosen = rows.equations.system.gram, np.array(columns) if columns else None
-            self._shapes[model] = refit(rows.sample, gram, terms, rows.control, chosen)
+            terms, gram = terms_of(model & rows.models.all_terms), rows.equations.system.gram
+            columns = np.array(rows.models.single_columns(model), np.int64)
+            if len(columns) == 0:
+                columns = independent_columns(gram, terms, rows.control)
+            self._shapes[model] = refit(rows.sample, gram, terms, columns, rows.control)
         return self._shapes[model]
 
     def _wald(
@@ -204,7 +207,8 @@ class LikelihoodStudy:
             return ThinRows(shape, control, is_sandwich) if is_sandwich else None
         if len(outcome.rows) < len(outcome.given_rows):
             sample = standardised_columns(self._task.design, outcome, outcome.given_rows)
-            shape = refit(sample, shape.gram, shape.terms, control, shape.columns)
+            columns = independent_among(sample.matrix, shape.columns, control)
+            shape = refit(sample, shape.gram, shape.terms, columns, control)
         share = outcome.size / len(outcome.given_rows)
         return ThinRows(shape, control, is_sandwich, share, partial(signed_root, self._maximum(model)))
 

@@ -31,9 +31,12 @@ def scorer(search: StepwiseSearch, frontiers: list[Frontier]) -> Scorer:
     by_listed_move = search.cell.falls if by_thresholds else search.scores
     by_term[CONSTANT, STAY] = _BELOW_ANY_FALL if by_thresholds else 0.0
 
+    start = np.empty_like(search.fit.model)
+    one_step = StepwiseGoal(start, start, no_terms, in_order=False, most_steps=1, capped=True)
+
     def score(model: Integers) -> tuple[Floats, Floats]:
         forget(search.memo)
-        one_step = StepwiseGoal(model, model, no_terms, in_order=False, most_steps=1, capped=True)
+        start[:] = model
         trace(search, no_tree, one_step, -1.0, 1.0, *frontiers)
         terms = newest_list(search.memo)[:STAY, TERM].astype(np.int64)
         by_term[CONSTANT, :STAY] = FORBIDDEN
@@ -54,9 +57,7 @@ def full_start(problem: Problem, score: Scorer) -> tuple[list[int], list[Notice]
             "unique fit to start from. Use start=empty with direction both or forward.",
             option="start",
         )
-    kept = {*range(sample.forced_count), *map(sample.term_of, full_model.columns)}
-    while needed := {margin for term in kept for margin in sample.terms[term].margins} - kept:
-        kept |= needed
+    kept = sample.with_margins([*range(sample.forced_count), *sample.terms_of(full_model.columns.tolist())])
     start = without_redundant(sample, sorted(kept), score)  # a later factor may span an earlier term
     names = [sample.terms[term].name for term in sorted(set(range(len(sample.terms))).difference(start))]
     return start, aliased_start_warnings(names)
