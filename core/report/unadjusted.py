@@ -38,9 +38,7 @@ def unadjusted_rows(
             for place, effect in enumerate(effects):
                 rows.append(Unadjusted(name=term.column_name(place), term=term.name, **totals, **effect))
             continue
-        source = sum(
-            len(each.parts) if each.parts else 1 for each in design.terms[: layout.table_order[index]]
-        )
+        source = design.value_starts[layout.table_order[index]]
         counts = _counts(design.values[:, source].astype(np.int64), design, events)
         rows += [
             Unadjusted(name=f"{term.name}[{level}]", term=term.name, level=level, **count, **effect)
