@@ -2,6 +2,7 @@
 
 import re
 import socket
+from base64 import b64decode
 from contextlib import ExitStack, contextmanager
 from itertools import count
 
@@ -101,6 +102,17 @@ class Cluster(ExitStack):
         store = self.run("store", [*outliving_a_size_limit, get_binary_path(), *options], cwd=folder)
         store.await_output("Ready to accept connections")
         return store
+
+    def restore(self, keys):
+        """Write a sample's keys, each with its type and its value. A list's items are in base64."""
+        writers = {
+            "string": self.redis.set,
+            "hash": lambda name, value: self.redis.hset(name, mapping=value),
+            "zset": self.redis.zadd,
+            "list": lambda name, value: self.redis.rpush(name, *map(b64decode, value)),
+        }
+        for name, key in keys.items():
+            writers[key["type"]](name, key["value"])
 
     def start_replica(self):
         """Returns it, its port and its folder, once it has caught up."""

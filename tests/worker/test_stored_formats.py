@@ -4,7 +4,6 @@ A sample holds every key that a real service wrote (lists in base64), and what t
 """
 
 import json
-from base64 import b64decode
 from pathlib import Path
 
 import pytest
@@ -15,18 +14,6 @@ from tests.support.stack import Cluster
 from worker.store.records import FORMAT
 
 
-def restore(redis, name, type, value):
-    match type:
-        case "string":
-            redis.set(name, value)
-        case "hash":
-            redis.hset(name, mapping=value)
-        case "zset":
-            redis.zadd(name, value)
-        case "list":
-            redis.rpush(name, *map(b64decode, value))
-
-
 @pytest.fixture(scope="module", params=range(1, FORMAT + 1))
 def sample(request):
     return json.loads((Path(__file__).parent / "stored" / f"format-{request.param}.json").read_bytes())
@@ -35,8 +22,7 @@ def sample(request):
 @pytest.fixture(scope="module")
 def client(sample, tmp_path_factory):
     with Cluster(tmp_path_factory.mktemp("sample"), api_keys=sample["api_key"], workers=1) as cluster:
-        for name, key in sample["keys"].items():
-            restore(cluster.redis, name, **key)
+        cluster.restore(sample["keys"])
         for job_id in cluster.redis.zrange("poststep:leases", 0, -1):
             cluster.redis.zadd("poststep:leases", {job_id: 0})  # Lapsed, whatever this machine's clock says.
         cluster.start_worker()
