@@ -4,22 +4,27 @@ The parts are peers, correlated, threads and memory. Without any, all of them ru
 `make peers` installs the Python peers, and R comes from the system.
 """
 
-import resource
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from statistics import median
 from typing import Any
 
 import numpy as np
-import psutil
 
-from benchmarks.jobs import Job, duration, print_row, run_parts, seconds
+from benchmarks.jobs import (
+    Job,
+    duration,
+    in_new_process,
+    peak_bytes,
+    print_row,
+    run_parts,
+    seconds,
+    spread,
+    verdict,
+)
 from benchmarks.peers import Answer, Unavailable, parametric_si, r_step, si4pipeline
-from core import warm_up
 
 SEEDS = range(5)
 
@@ -80,8 +85,8 @@ def compare(job: Job, peer: Peer, target: float | None) -> None:
             duration(median(ours)),
             f"{peer.__name__} {duration(median(theirs))}"
             + (f" ({len(ours)} of {len(SEEDS)} seeds)" if len(ours) < len(SEEDS) else ""),
-            f"{median(ratios):.2g} ({min(ratios):.2g} to {max(ratios):.2g})",
-            "" if target is None else f"{target:g}{' MISSED' * (median(ratios) > target)}",
+            spread(ratios),
+            verdict(median(ratios), target),
             f"{max(gaps):.0e}" if gaps else "",
         )
 
@@ -112,19 +117,14 @@ def threads() -> None:
 
 
 def _extra_bytes(job: Job) -> int:
-    warm_up()
-    X, y = job.data(0)
-    before = psutil.Process().memory_info().rss
-    job.run(X, y)
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before
+    return peak_bytes(job.run, *job.data(0))
 
 
 def memory() -> None:
     """Each job runs in a new process, whose peak is then its own."""
     print_row("job", "data", "extra memory at the peak", "ratio", header=True)
     for job in (TALL, WIDE, LARGE_STEPWISE, Job(1000, 300, 20)):
-        with ProcessPoolExecutor(1, get_context("forkserver")) as process:
-            extra, size = process.submit(_extra_bytes, job).result(), 8 * job.rows * job.columns
+        extra, size = in_new_process(_extra_bytes, job), 8 * job.rows * job.columns
         print_row(job, f"{size / 1e6:.3g} MB", f"{extra / 1e6:.0f} MB", f"{extra / size:.2f}")
 
 

@@ -9,26 +9,17 @@ from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
-from benchmarks.jobs import duration, print_row, timed
+from benchmarks.jobs import duration, print_row, spread, timed, verdict
 from benchmarks.peers import r_step_likelihood
 from benchmarks.peers.release import RELEASE, released
 from benchmarks.peers.release import timed as timed_here
+from benchmarks.responses import options_for, response
 from core import Control, Result, analyze, warm_up
-
-_SET_SIZE = 4
-_COX = {"family": "cox", "event": "event"}
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "cox": _COX,
-    "strata": _COX | {"strata": ["set"]},
-    "entry": _COX | {"entry": "since"},
-    "matched": {"family": "binomial", "strata": ["set"]},
-}
 
 
 class Job(NamedTuple):
-    family: str  # or a key of _OPTIONS
+    family: str  # or another kind of `benchmarks.responses`
     rows: int
     columns: int
     seeds: int = 1
@@ -42,29 +33,11 @@ class Job(NamedTuple):
         rng = np.random.default_rng(seed)
         X = rng.standard_normal((self.columns, self.rows))
         table, eta = {f"x{place}": column for place, column in enumerate(X, 1)}, 0.4 * X[:5].sum(axis=0)
-        if self.family == "binomial":
-            return {**table, "y": rng.binomial(1, special.expit(eta)).astype(float)}
-        if self.family == "poisson":
-            return {**table, "y": rng.poisson(np.exp(eta)).astype(float)}
-        if self.family == "negative_binomial":
-            return {**table, "y": rng.negative_binomial(2, 2 / (2 + np.exp(eta))).astype(float)}
-        if self.family == "ordinal":
-            return {
-                **table,
-                "y": np.digitize(eta + rng.logistic(size=self.rows), [-1.5, 0, 1.5]).astype(float),
-            }
-        if self.family == "matched":
-            draws = (eta + rng.gumbel(size=self.rows)).reshape(-1, _SET_SIZE)
-            cases = (draws == draws.max(axis=1, keepdims=True)).ravel()
-            return {**table, "set": np.arange(self.rows) // _SET_SIZE, "y": cases.astype(float)}
-        times, censored = rng.exponential(np.exp(-eta)), rng.exponential(3, self.rows)
-        since = rng.uniform(0, 1, self.rows) * (self.family == "entry")
-        table |= {"strata": {"set": np.arange(self.rows) % 5}, "entry": {"since": since}}.get(self.family, {})
-        return {**table, "event": (times <= censored).astype(float), "y": since + np.minimum(times, censored)}
+        return table | response(self.family, rng, eta)
 
     @property
     def options(self) -> dict[str, Any]:
-        return {"target": "y", **_OPTIONS.get(self.family, {"family": self.family})}
+        return options_for(self.family)
 
     def run(self, table: dict[str, np.ndarray]) -> Result:
         return analyze(table, **self.options, control=Control(threads=1))
@@ -92,10 +65,6 @@ BESIDE_THE_RELEASE = (
 )
 
 
-def _verdict(job: Job, ratio: float) -> str:
-    return f"{job.target:.2g}{' MISSED' * (ratio > job.target)}"
-
-
 def _beside_the_release() -> None:
     print_row(
         "job", "terms selected", "poststep", RELEASE, "ratio", "target", "largest gap in p", header=True
@@ -108,7 +77,12 @@ def _beside_the_release() -> None:
             gaps = [abs(value - (expected[name] or 0)) for name, value in found.items() if value is not None]
             ratio, times = ours / theirs, map(duration, (ours, theirs))
             print_row(
-                job, len(found), *times, f"{ratio:.2f}", _verdict(job, ratio), f"{max(gaps, default=0):.0e}"
+                job,
+                len(found),
+                *times,
+                f"{ratio:.2f}",
+                verdict(ratio, job.target),
+                f"{max(gaps, default=0):.0e}",
             )
 
 
@@ -127,8 +101,8 @@ def _compare(job: Job) -> None:
         job,
         duration(median(ours)),
         duration(median(theirs)),
-        f"{median(ratios):.2g} ({min(ratios):.2g} to {max(ratios):.2g})",
-        _verdict(job, median(ratios)),
+        spread(ratios),
+        verdict(median(ratios), job.target),
     )
 
 

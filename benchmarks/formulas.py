@@ -3,16 +3,13 @@
 Both run on one thread, from the empty model, and are timed by the processor's clock.
 """
 
-import subprocess
-import tempfile
-from pathlib import Path
+from collections.abc import Iterable
 from statistics import median
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from benchmarks.jobs import Job, duration, print_row, timed
-from core import warm_up
+from benchmarks.jobs import Job, duration, print_row, run_parts, spread, timed, verdict
+from benchmarks.peers import r_step_formula
 
 FORMULA = "y ~ .^2"
 TARGET = 0.2
@@ -27,7 +24,7 @@ def _data(job: Job, seed: int) -> tuple[np.ndarray, np.ndarray]:
     return X, y + 0.25 * (X[:, 0] * X[:, 1] + X[:, 2] * X[:, 3])
 
 
-def _model(terms: list[str]) -> Model:
+def _model(terms: Iterable[str]) -> Model:
     return {frozenset(term.split(":")) for term in terms}
 
 
@@ -39,20 +36,12 @@ def _ours(job: Job, X: np.ndarray, y: np.ndarray) -> tuple[float, Model]:
     return median(times), _model(result.selected)
 
 
-def _theirs(X: np.ndarray, y: np.ndarray) -> tuple[float, Model]:
-    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
-        np.savetxt(file.name, np.column_stack([X, y]), delimiter=",")
-        command = ["Rscript", str(Path(__file__).parent / "peers" / "step_formula.R"), FORMULA, file.name]
-        seconds, *terms = subprocess.check_output(command, text=True).split()
-    return float(seconds), _model(terms)
-
-
 def compare(job: Job) -> None:
     rounds = []
     for seed in SEEDS:
         X, y = _data(job, seed)
-        (ours, selected), (theirs, expected) = _ours(job, X, y), _theirs(X, y)
-        assert selected == expected, "step() selected another model"
+        (ours, selected), (theirs, expected) = _ours(job, X, y), r_step_formula(X, y, FORMULA)
+        assert selected == _model(expected), "step() selected another model"
         rounds.append((len(selected), ours, theirs, ours / theirs))
     terms, ours, theirs, ratio = np.median(rounds, axis=0)
     ratios = [each[-1] for each in rounds]
@@ -61,14 +50,16 @@ def compare(job: Job) -> None:
         f"{terms:g}",
         duration(ours),
         duration(theirs),
-        f"{ratio:.2g} ({min(ratios):.2g} to {max(ratios):.2g})",
-        f"{TARGET:g}{' MISSED' * int(ratio > TARGET)}",
+        spread(ratios),
+        verdict(ratio, TARGET),
     )
 
 
-if __name__ == "__main__":
-    warm_up()
+def interactions() -> None:
     print_row("job", "terms selected", "poststep", "step()", "ratio", "target", header=True)
-    with threadpool_limits(1):
-        for true_count in (5, 15):
-            compare(Job(500, 15, true_count, {"formula": FORMULA}))
+    for true_count in (5, 15):
+        compare(Job(500, 15, true_count, {"formula": FORMULA}))
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, interactions)

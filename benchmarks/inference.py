@@ -1,18 +1,13 @@
-"""What robust, hybrid and carve cost beside the default: python -m benchmarks.inference [time] [memory]"""
+"""What robust, hybrid and carve cost beside the default: python -m benchmarks.inference [timing] [memory]"""
 
-import resource
-import sys
-import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
+from functools import partial
 from statistics import median
 
 import numpy as np
-import psutil
 
-from benchmarks.jobs import Job, duration, print_row, timed
-from core import Control, analyze, warm_up
+from benchmarks.jobs import Job, duration, in_new_process, peak_bytes, print_row, run_parts, timed
+from core import Control, analyze
 
 JOBS = (Job(100, 10, 5), Job(150, 50, 20), Job(1000, 100, 20), Job(1000, 200, 10, {"steps": 20}))
 # Each with the most that its time may be, as a multiple of the default's.
@@ -49,15 +44,13 @@ def timing() -> None:
 
 def _peak(clusters: int | None) -> tuple[int, float]:
     """The bytes beyond the data and the loaded program, and the seconds."""
-    warm_up()
     rng = np.random.default_rng(0)
     table = {f"x{place}": rng.standard_normal(1_000_000) for place in range(20)}
     table["y"] = 0.01 * (table["x0"] + table["x1"]) + rng.standard_normal(1_000_000)
     if clusters:
         table["group"] = rng.integers(clusters, size=1_000_000).astype(float)
-    before, started = psutil.Process().memory_info().rss, time.process_time()
-    analyze(table, target="y", cluster="group" if clusters else None, control=Control(threads=1))
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before, time.process_time() - started
+    options = {"target": "y", "cluster": "group" if clusters else None}
+    return timed(peak_bytes, partial(analyze, table, control=Control(threads=1), **options))
 
 
 def memory() -> None:
@@ -65,17 +58,11 @@ def memory() -> None:
     print_row("1,000,000 × 20", "time", "extra memory", "ratio (target 2)", header=True)
     default = 0
     for clusters in (None, 10, 100_000):
-        with ProcessPoolExecutor(1, get_context("forkserver")) as process:
-            extra, seconds = process.submit(_peak, clusters).result()
+        extra, seconds = in_new_process(_peak, clusters)
         default = default or extra
         name = f"{clusters:,} clusters" if clusters else "default"
         print_row(name, duration(seconds), f"{extra / 1e6:.0f} MB", f"{extra / default:.2f}")
 
 
 if __name__ == "__main__":
-    parts = {"time": timing, "memory": memory}
-    if set(sys.argv[1:]) - parts.keys():
-        sys.exit(__doc__)
-    warm_up()
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(__doc__, timing, memory)

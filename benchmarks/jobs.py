@@ -1,13 +1,17 @@
 """Seeded Gaussian jobs for the engine's benchmarks, and how they are timed."""
 
+import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from multiprocessing import get_context
 from statistics import median
 from typing import Any, TypeVar
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 from core import Control, Result, analyze, warm_up
@@ -79,6 +83,28 @@ def seconds(
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def verdict(ratio: float, target: float | None) -> str:
+    """A table's cell for the most that the ratio may be."""
+    return "" if target is None else f"{target:.2g}{' MISSED' * bool(ratio > target)}"
+
+
+def spread(ratios: Sequence[float]) -> str:
+    return f"{median(ratios):.2g} ({min(ratios):.2g} to {max(ratios):.2g})"
+
+
+def peak_bytes(work: Callable[..., object], *arguments: Any) -> int:
+    """What one run adds to the process's memory at its peak. Use a new process: see `in_new_process`."""
+    before = psutil.Process().memory_info().rss
+    work(*arguments)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before
+
+
+def in_new_process(work: Callable[..., _Value], *arguments: Any) -> _Value:
+    """With the kernels loaded."""
+    with ProcessPoolExecutor(1, get_context("forkserver"), initializer=warm_up) as process:
+        return process.submit(work, *arguments).result()
 
 
 def print_row(*cells: object, header: bool = False) -> None:

@@ -1,7 +1,7 @@
 """Large models, with p-values and intervals: python -m benchmarks.large [PART ...]
 
 The parts are release (against an earlier poststep), factors (against R's step(), which only selects) and
-sizes (with the forecast that picks a job's lane). Without any, all of them run. Times are the processor's.
+sizes. Without any, all of them run. Times are the processor's.
 """
 
 from dataclasses import replace
@@ -10,20 +10,13 @@ from statistics import median
 import numpy as np
 
 from benchmarks.engine import CROSS_VALIDATION, FORWARD, LARGE_STEPWISE, STEPWISE, TALL, WIDE
-from benchmarks.jobs import Job, duration, print_row, run_parts, seconds
+from benchmarks.jobs import Job, duration, print_row, run_parts, seconds, verdict
 from benchmarks.peers import r_step
 from benchmarks.peers.release import RELEASE, released, timed
-from core.cost import estimated_seconds
-from core.options import parse_options
-from core.prepare import prepare
 
 TWO_FACTORS = Job(4000, 1, 1, levels=(190, 200), true_factors=2)
 # The shape of the Ames housing data, where most factors have few levels.
 MANY_FACTORS = Job(1500, 35, 15, levels=tuple(np.geomspace(2, 25, 40).round().astype(int)), true_factors=15)
-
-
-def _verdict(ratio: float, target: float | None) -> str:
-    return "" if target is None else f"{target:.2g}{' MISSED' * (ratio > target)}"
 
 
 def release() -> None:
@@ -45,7 +38,7 @@ def release() -> None:
             assert now.keys() == then.keys(), "the release selected another model"
             gap = max(abs((now[name] or 0) - (then[name] or 0)) for name in now)
             ratio, times = median(one / other for one, other in rounds), np.median(rounds, axis=0)
-            print_row(job, *map(duration, times), f"{ratio:.2f}", _verdict(ratio, target), f"{gap:.0e}")
+            print_row(job, *map(duration, times), f"{ratio:.2f}", verdict(ratio, target), f"{gap:.0e}")
 
 
 def factors() -> None:
@@ -55,11 +48,11 @@ def factors() -> None:
         result, ours, theirs = job.run(X, y), seconds(job.run, X, y), r_step(X, y, job.request)
         assert set(result.selected) == theirs.p_values.keys(), "step() selected another model"
         ratio, times = ours / theirs.seconds, (duration(ours), duration(theirs.seconds))
-        print_row(job, len(result.coefficients), *times, f"{ratio:.2g}", _verdict(ratio, target))
+        print_row(job, len(result.coefficients), *times, f"{ratio:.2g}", verdict(ratio, target))
 
 
 def sizes() -> None:
-    print_row("job", "coefficients", "time", "forecast", header=True)
+    print_row("job", "coefficients", "time", header=True)
     for job in (
         *(replace(FORWARD, rows=rows) for rows in (1000, 10_000, 100_000)),
         *(replace(WIDE, columns=columns) for columns in (500, 5000, 50_000)),
@@ -74,9 +67,8 @@ def sizes() -> None:
     ):
         X, y = job.data(0)
         first, p_values = timed(X, y, job.request)
-        forecast = estimated_seconds(prepare(X, y, options=parse_options(job.request)))
         ours = first if first > 0.5 else seconds(job.run, X, y)
-        print_row(job, len(p_values), duration(ours), duration(forecast))
+        print_row(job, len(p_values), duration(ours))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,9 @@
 """Estimands and methods beside their peers: python -m benchmarks.methods [PART ...]
 
-The parts are full, selections, lasso, forecast and function. Without any, all run.
+The parts are full, selections, lasso and function. Without any, all run.
 R's procedures only select. The last part needs `make peers`.
 """
 
-import itertools
 import tracemalloc
 from collections.abc import Callable
 from statistics import median
@@ -13,27 +12,14 @@ from typing import Any
 import numpy as np
 
 from benchmarks import families
-from benchmarks.jobs import Job, duration, print_row, run_parts, seconds
+from benchmarks.jobs import Job, duration, print_row, run_parts, seconds, verdict
 from benchmarks.peers import r_method, r_step_likelihood, si4pipeline
+from benchmarks.responses import options_for
 from core import Control, analyze
-from core.cost import estimated_seconds
-from core.options import parse_options
-from core.prepare import prepare
 
 Table = dict[str, np.ndarray]
 _SEEDS = 3
 _TUNED = {"method": "lasso_cv", "choose": "1se"}
-_FORECAST: tuple[dict[str, Any], ...] = (
-    {"estimand": "full"},
-    {"method": "screen"},
-    {"screen": 0.2, "direction": "backward"},
-    {"like": "spss"},
-    {"criterion": "aicc"},
-    {"max_terms": 10},
-    {"method": "lasso", "penalty": 0.02, "l1_ratio": 0.5},
-    {"penalties": "path", "choose": "1se"},
-    {"candidates": [2, 4, 6], "choose": "1se"},
-)
 
 
 def full() -> None:
@@ -114,19 +100,6 @@ def function() -> None:
     _row("100 × 10, three forward steps as a user's function", "si4pipeline", pairs, None)
 
 
-def forecast() -> None:
-    print_row("job", "time", "forecast over time", header=True)
-    for family, (rows, columns), options in itertools.product(
-        ("gaussian", "binomial"), ((200, 10), (1000, 20)), _FORECAST
-    ):
-        table = _table(family, rows, columns, 0)
-        expected = estimated_seconds(
-            prepare(table, options=parse_options({"target": "y", "family": family, **options}))
-        )
-        taken = seconds(_run, table, family, options)
-        print_row(f"{family}, {rows:,} × {columns}, {options}", duration(taken), f"{expected / taken:.2g}")
-
-
 def _forward(X: np.ndarray, y: np.ndarray) -> list[int]:
     X, kept = np.asarray(X) - X.mean(axis=0), list[int]()
     for _ in range(3):
@@ -143,8 +116,7 @@ def _table(family: str, rows: int, columns: int, seed: int) -> Table:
 
 
 def _run(table: Table, family: str, options: dict[str, Any]) -> None:
-    event = "event" if "event" in table else None
-    analyze(table, target="y", family=family, event=event, control=Control(threads=1), **options)
+    analyze(table, **options_for(family), control=Control(threads=1), **options)
 
 
 def _compare(
@@ -171,9 +143,8 @@ def _heading() -> None:
 
 def _row(job: str, peer: str, pairs: list[Any], target: float | None) -> None:
     ratio, (ours, theirs) = median(one / other for one, other in pairs), map(median, zip(*pairs, strict=True))
-    verdict = "" if target is None else f"{target:g}{' MISSED' * (ratio > target)}"
-    print_row(job, duration(ours), peer, duration(theirs), f"{ratio:.2g}", verdict)
+    print_row(job, duration(ours), peer, duration(theirs), f"{ratio:.2g}", verdict(ratio, target))
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, full, selections, lasso, forecast, function)
+    run_parts(__doc__, full, selections, lasso, function)

@@ -4,29 +4,28 @@ Then upload it to a real service, and time other requests meanwhile. Run with `p
 """
 
 import asyncio
-import json
 import statistics
 import tempfile
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from benchmarks.http_load import probing_health, run_jobs
+from benchmarks.http_load import SMALL, probing_health, run_jobs
+from benchmarks.jobs import timed
 from core.data.limits import Limits
 from core.prepare import prepare
 from service.tables import read_table, split_options
-from tests.support import jobs
 from tests.support.stack import Serve
 
 ROWS, COLUMNS, ROUNDS = 100_000, 50, 7
 TARGET = 3.0
 UPLOADS = 3
 UPLOAD_QUERY = "&target=y&steps=1"
-SMALL_JOB = json.dumps(jobs.small()).encode()
 
 
 def files() -> dict[str, tuple[pl.DataFrame, dict[str, Any], dict[str, Any]]]:
@@ -59,15 +58,13 @@ def read_and_validate(content: bytes) -> None:
     assert design.values.shape == (ROWS - design.rows_dropped, COLUMNS - 1)
 
 
-def seconds(work: Callable[..., object], *args: Any, **keywords: Any) -> float:
-    start = time.perf_counter()
-    work(*args, **keywords)
-    return time.perf_counter() - start
-
-
 def compare_with_polars(name: str, content: bytes, told: dict[str, Any]) -> None:
     rounds = [
-        (seconds(pl.read_csv, content, **told), seconds(read_and_validate, content)) for _ in range(ROUNDS)
+        [
+            timed(read, content, clock=time.perf_counter)[1]
+            for read in (partial(pl.read_csv, **told), read_and_validate)
+        ]
+        for _ in range(ROUNDS)
     ]
     theirs, ours = (statistics.median(times) for times in zip(*rounds, strict=True))
     times = "".join(f"{median * 1e3:>7.0f} ms" for median in (theirs, ours))
@@ -78,7 +75,7 @@ async def small_jobs_during(url: str, load: Awaitable[object]) -> list[float]:
     task = asyncio.ensure_future(load)
     trips: list[float] = []
     while not task.done():
-        trips += await run_jobs(url, SMALL_JOB, 1)
+        trips += await run_jobs(url, SMALL, 1)
         await asyncio.sleep(0.02)
     await task
     return trips

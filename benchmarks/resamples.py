@@ -7,10 +7,10 @@ resamples, its time is scaled up.
 import sys
 
 import numpy as np
-from scipy import special
 
-from benchmarks.jobs import duration, print_row, timed
+from benchmarks.jobs import duration, print_row, timed, verdict
 from benchmarks.peers import r_bootstrap
+from benchmarks.responses import response
 from core import Control, Result, analyze, warm_up
 
 ROWS, COLUMNS, RESAMPLES = 500, 20, 1000
@@ -20,8 +20,7 @@ TARGETS = {"gaussian": 0.02, "binomial": 0.1}
 def _compare(family: str, in_r: int) -> None:
     rng = np.random.default_rng(0)
     X = rng.standard_normal((ROWS, COLUMNS))
-    eta = 0.4 * X[:, :5].sum(axis=1)
-    y = rng.normal(eta) if family == "gaussian" else rng.binomial(1, special.expit(eta)).astype(float)
+    y = response(family, rng, 0.4 * X[:, :5].sum(axis=1))["y"]
 
     def run(resamples: int) -> Result:
         return analyze(X, y, family=family, resamples=resamples, control=Control(threads=1))
@@ -37,7 +36,7 @@ def _compare(family: str, in_r: int) -> None:
         duration(ours),
         duration(theirs),
         f"{ours / theirs:.2g}",
-        f"{target}{' MISSED' * (ours / theirs > target)}",
+        verdict(ours / theirs, target),
         f"{result.stability.performance.optimism:.4f}, {means['optimism']:.4f}",
     )
 

@@ -28,37 +28,30 @@ class Unavailable(Exception):
 
 
 def r_step(X: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> Answer:
-    if not shutil.which("Rscript"):
-        raise Unavailable("R is not installed")
-    command = ["Rscript", _HERE / "step.R", options.get("sigma", 0), len(options.get("categorical", ()))]
-    return _run(command, X, y, 10 * TIME_LIMIT_SECONDS)
+    return _in_r("step.R", X, y, options.get("sigma", 0), len(options.get("categorical", ())))
+
+
+def r_step_formula(X: np.ndarray, y: np.ndarray, formula: str) -> Answer:
+    return _in_r("step_formula.R", X, y, formula)
 
 
 def r_step_likelihood(X: np.ndarray, y: np.ndarray, family: str) -> Answer:
     """In processor time. X ends with the columns that have roles, as the script lists them."""
-    if not shutil.which("Rscript"):
-        raise Unavailable("R is not installed")
-    return _run(["Rscript", _HERE / "step_likelihood.R", family], X, y, 10 * TIME_LIMIT_SECONDS)
+    return _in_r("step_likelihood.R", X, y, family)
 
 
 def r_bootstrap(X: np.ndarray, y: np.ndarray, family: str, resamples: int) -> Answer:
     """In processor time. In place of p-values: each column's inclusion frequency, and the optimism."""
-    if not shutil.which("Rscript"):
-        raise Unavailable("R is not installed")
-    return _run(["Rscript", _HERE / "bootstrap.R", family, resamples], X, y, 60 * TIME_LIMIT_SECONDS)
+    return _in_r("bootstrap.R", X, y, family, resamples, limit=60 * TIME_LIMIT_SECONDS)
 
 
 def cv_glmnet(X: np.ndarray, y: np.ndarray, _: dict[str, Any]) -> Answer:
-    if not shutil.which("Rscript"):
-        raise Unavailable("R is not installed")
-    return _run(["Rscript", _HERE / "cv_glmnet.R"], X, y)
+    return _in_r("cv_glmnet.R", X, y)
 
 
 def r_method(method: str, X: np.ndarray, y: np.ndarray, family: str) -> float:
     """The seconds of a screen followed by step(), of every subset, or of cv.glmnet."""
-    if not shutil.which("Rscript"):
-        raise Unavailable("R is not installed")
-    return _run(["Rscript", _HERE / "methods.R", method, family], X, y, 10 * TIME_LIMIT_SECONDS).seconds
+    return _in_r("methods.R", X, y, method, family).seconds
 
 
 def parametric_si(X: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> Answer:
@@ -67,6 +60,14 @@ def parametric_si(X: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> Answ
 
 def si4pipeline(X: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> Answer:
     return _in_python("si4pipeline", X, y, options)
+
+
+def _in_r(
+    script: str, X: np.ndarray, y: np.ndarray, *arguments: Any, limit: int = 10 * TIME_LIMIT_SECONDS
+) -> Answer:
+    if not shutil.which("Rscript"):
+        raise Unavailable("R is not installed")
+    return _run(["Rscript", _HERE / script, *arguments], X, y, limit)
 
 
 def _in_python(package: str, X: np.ndarray, y: np.ndarray, options: dict[str, Any]) -> Answer:
