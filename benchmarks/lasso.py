@@ -26,6 +26,7 @@ def growth() -> None:
         Job(100_000, 200, 25, CROSS_VALIDATED),
         Job(1000, 200, 10, CROSS_VALIDATED, correlation=0.9),
         Job(1000, 500, 10, CROSS_VALIDATED),
+        *(Job(rows, 10, 5, {**CROSS_VALIDATED, "folds": rows}) for rows in (100, 400, 1000)),
         Job(200, 1000, 10, {**CROSS_VALIDATED, "sigma": 1}),
         Job(200, 5000, 10, {**CROSS_VALIDATED, "sigma": 1}),
     ):

@@ -13,6 +13,7 @@ from core.linear.algebra import row_blocks
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 
+_ALWAYS_BATCHED = 48  # rows: clusters up to this size are quicker solved together, however narrow the model
 _CLEARLY_INVERTIBLE = 0.9  # a cluster's total leverage, which bounds the eigenvalues of its block of P
 
 
@@ -78,13 +79,13 @@ def leave_out(basis: Basis, residuals: Floats, clusters: Integers | None, contro
         firsts = sizes.cumsum() - sizes
         for size in np.unique(sizes[sizes > 1]).tolist():
             alike = firsts[sizes == size]
-            if size > width:
+            if size > max(width, _ALWAYS_BATCHED):
                 for first in alike.tolist():
                     absorbed.append(
                         _large_cluster(basis, order[first : first + size], residuals, left_out, control)
                     )
                 continue
-            for batch in row_blocks(len(alike), size * width, control, least=1):
+            for batch in row_blocks(len(alike), size * max(size, width), control, least=1):
                 rows = order[alike[batch, None] + np.arange(size)]
                 absorbed.append(_small_clusters(basis, rows, residuals, left_out))
     return LeftOut(left_out, exact, np.concatenate(absorbed))
