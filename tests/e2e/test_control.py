@@ -51,6 +51,7 @@ def test_small_jobs_pass_a_backlog_of_heavy_ones(running):
         client.delete(f"/v1/jobs/{job_id}")
 
 
+@pytest.mark.slow
 def test_the_time_limit_fails_a_job_and_frees_its_place(running):
     cluster, client = running
     cluster.workers[0].stop()

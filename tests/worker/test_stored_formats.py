@@ -20,15 +20,19 @@ def sample(request):
 
 
 @pytest.fixture(scope="module")
-def client(sample, tmp_path_factory):
+def cluster(sample, tmp_path_factory):
     with Cluster(tmp_path_factory.mktemp("sample"), api_keys=sample["api_key"], workers=1) as cluster:
         cluster.restore(sample["keys"])
         for job_id in cluster.redis.zrange("poststep:leases", 0, -1):
             cluster.redis.zadd("poststep:leases", {job_id: 0})  # Lapsed, whatever this machine's clock says.
-        cluster.start_worker()
-        client = cluster.start_api()
-        client.headers["Authorization"] = f"Bearer {sample['api_key']}"
-        yield client
+        yield cluster
+
+
+@pytest.fixture(scope="module")
+def client(sample, cluster):
+    client = cluster.start_api()
+    client.headers["Authorization"] = f"Bearer {sample['api_key']}"
+    return client
 
 
 def stored_result(sample, job_id):
@@ -82,7 +86,9 @@ def is_corrected(result, path):
     return path[2] == "adjusted_p_value" or (is_thin and path[2] in SELECTIVE)
 
 
-def test_unfinished_jobs_finish_with_the_numbers_that_the_same_requests_gave(sample, client):
+@pytest.mark.slow
+def test_unfinished_jobs_finish_with_the_numbers_that_the_same_requests_gave(sample, cluster, client):
+    cluster.start_worker()
     twins = sample["unfinished_jobs_and_their_ended_twins"]
     finished = [ended(client, job_id) for job_id in twins]
     assert sorted(job["attempts"] for job in finished) == [1, 1, 2]

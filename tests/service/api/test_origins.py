@@ -53,7 +53,7 @@ def test_a_proxys_name_can_be_allowed_whether_or_not_it_passes_host_on(tmp_path)
         problem_of(client.get("/v1/jobs", headers={"Origin": "https://example.com"}), 403, "foreign-origin")
 
 
-@pytest.mark.parametrize("root_path", ["", "/stats"])
+@pytest.mark.parametrize("root_path", ["", pytest.param("/stats", marks=pytest.mark.slow)])
 def test_probes_come_under_any_host_and_a_scraper_by_any_address(tmp_path, root_path):
     """The addresses are only headers, on requests to the test's own service."""
     with Cluster(tmp_path) as cluster:
