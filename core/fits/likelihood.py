@@ -127,14 +127,9 @@ class LikelihoodFits:
         at: Floats,
     ) -> Integers | None:
         """From kernels that fit only the moves that may win."""
-        if (key := (thresholds, offered)) not in self.memo:
-            rule, shared = thresholds(self), self.observations.memo
-            if rule and key not in shared:
-                shared[key] = MoveTables(self.models, rule, offered)
-            self.memo[key] = rule and Chooser(self.curves, shared[key])
-        if self.memo[key] is None:
+        if (chooser := self.chooser(thresholds, offered)) is None:
             return None
-        chooser, moves = self.memo[key], np.empty(len(at), np.int64)
+        moves = np.empty(len(at), np.int64)
         for left, right, part in [(0.0, 0.0, slice(1))] if at[0] == at[-1] == 0 else cells_of(at):
             for run in _runs(at, part):
                 _, ends, winners = zip(
@@ -142,6 +137,16 @@ class LikelihoodFits:
                 )
                 moves[run] = np.array(winners)[np.searchsorted(ends[:-1], at[run], "right")]
         return moves
+
+    def chooser(
+        self, thresholds: "Callable[[LikelihoodFits], DevianceRule | None]", offered: int
+    ) -> Chooser | None:
+        if (key := (thresholds, offered)) not in self.memo:
+            rule, shared = thresholds(self), self.observations.memo
+            if rule and key not in shared:
+                shared[key] = MoveTables(self.models, rule, offered)
+            self.memo[key] = rule and Chooser(self.curves, shared[key])
+        return self.memo[key]
 
     def deviance(self, model: int) -> float:
         return max(self.curves.fit(model, 0.0).deviance, 0.0) * self.observations.unit**2

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.errors import Stopped
 from core.likelihood.deviances import Workspace, evaluate, weigh
-from core.likelihood.newton import back_substitute
+from core.likelihood.elimination import back_substitute
 from core.likelihood.products import dot
 from core.runtime.arrays import Floats, Integers
 from core.runtime.jit import inlined, kernel, subkernel
@@ -226,11 +226,13 @@ def _jump(net: Net, penalty: float, ridge: float) -> None:
             product = net.information[place, net.support[other]]
             row[other] = (product - dot(row, factor[other], other)) / factor[other, other]
         pivot = net.information[place, place] + shrinkage - dot(row, row, size)
+        for other in range(size):
+            factor[other, size] = row[other]
         row[size] = math.sqrt(max(pivot, 1e-10 * net.information[place, place]))
         slope = net.slopes[place] - math.copysign(penalty * net.l1[column], value) - shrinkage * value
         step[size], net.support[size] = (slope - dot(row, step, size)) / row[size], place
         size += 1
-    back_substitute(factor, step, size)
+    back_substitute(factor, step, step, size)
     share, first = 1.0, -1
     for index in range(size):
         place = net.support[index]

@@ -26,7 +26,9 @@ def add_multiple(target: Floats, multiple: float, source: Floats) -> None:
 
 
 @inlined
-def add_four(target: Floats, multiples: Floats, a: Floats, b: Floats, c: Floats, d: Floats) -> None:
+def add_four(
+    target: Floats, multiples: Floats | tuple[float, ...], a: Floats, b: Floats, c: Floats, d: Floats
+) -> None:
     """Four `add_multiple`s in one pass, which spares most of the loads and stores of `target`."""
     w, x, y, z = multiples[0], multiples[1], multiples[2], multiples[3]
     for index in range(len(target)):

@@ -8,22 +8,28 @@ case that their score statistics allow, so one that loses even so need never be 
 import math
 from typing import NamedTuple
 
-from core.likelihood.scores import CONSTANT, LINEAR, MAX_CHANGE, SQUARE, best_case
+from core.likelihood.bounds import best_case
+from core.likelihood.move_table import (
+    BARRED,
+    CONSTANT,
+    COST,
+    FITTED,
+    LEFT,
+    LINEAR,
+    MAX_CHANGE,
+    PRIORITY,
+    RIGHT,
+    SCALE,
+    SQUARE,
+    STATE,
+    THRESHOLD,
+    UNFITTED_ADDITION,
+)
 from core.runtime.arrays import Floats, Integers
 from core.runtime.jit import inlined, kernel, subkernel
-from core.runtime.references import by_reference
 
 STAY = -1
 TOO_ROUGH = -1
-
-# The columns of a table of moves, which has a row for each term.
-STATE = 0
-BARRED, UNFITTED_ADDITION, UNFITTED_DROP, FITTED = 0, 1, 2, 3
-# A move is made only if its gain is above THRESHOLD. Then the highest PRIORITY wins, and among those the
-# highest SCALE·gain − COST.
-THRESHOLD, PRIORITY, SCALE, COST = 1, 2, 3, 4
-LEFT, RIGHT = 5, 8  # at each end: the gain, its slope and its curvature
-TABLE_WIDTH = 11
 
 _SPACING = 1 / 16  # a piece that hides between two points this close leads by less than the quintic's error
 _MOST_POINTS = 2**14
@@ -31,7 +37,6 @@ _BISECTIONS = 26
 _TOLERANCE = 0.05  # for `_doubt`, which is typically 50 times the true error
 
 
-@by_reference
 class Cell(NamedTuple):
     moves: Floats
     left_statistics: Floats
@@ -43,11 +48,27 @@ class Cell(NamedTuple):
 
 
 @kernel
-def divide(cell: Cell, low: float, high: float, strict: bool, ends: Floats, winners: Integers) -> int:
+def divide(
+    moves: Floats,
+    left_statistics: Floats,
+    right_statistics: Floats,
+    left: float,
+    width: float,
+    tie: float,
+    scratch: Integers,
+    low: float,
+    high: float,
+    strict: bool,
+    ends: Floats,
+    winners: Integers,
+) -> int:
     """Divide [low, high] into pieces, where piece i runs from ends[i] to ends[i + 1], and count them.
 
-    Returns TOO_ROUGH if they don't fit in `winners`, or if `strict` and the quintics' errors might matter.
+    The ends are exact only once every winner has been fitted. Returns TOO_ROUGH if the pieces don't fit in
+    `winners`, or if `strict` and the quintics' errors might matter. The `Cell` comes as its fields, which are
+    quicker to pass.
     """
+    cell = Cell(moves, left_statistics, right_statistics, left, width, tie, scratch)
     spacing = max(_SPACING, cell.width / _MOST_POINTS)
     strict = strict and _is_rough(cell)
     rivals = cell.scratch[: _list_contenders(cell, low, high)]
@@ -57,7 +78,8 @@ def divide(cell: Cell, low: float, high: float, strict: bool, ends: Floats, winn
         there = min((math.floor(here / spacing) + 1) * spacing, high)
         rival = _winner(cell, rivals, there, STAY, 0.0)
         if rival != winner:
-            for _ in range(_BISECTIONS):
+            is_final = _is_known(cell, winner) and _is_known(cell, rival)
+            for _ in range(_BISECTIONS if is_final else 0):
                 middle = (here + there) / 2
                 found = _winner(cell, rivals, middle, STAY, 0.0)
                 if found == winner:
@@ -76,6 +98,11 @@ def divide(cell: Cell, low: float, high: float, strict: bool, ends: Floats, winn
         here, winner = there, rival
     ends[count] = high
     return count
+
+
+@inlined
+def _is_known(cell: Cell, move: int) -> bool:
+    return move == STAY or cell.moves[move, STATE] == FITTED
 
 
 @inlined

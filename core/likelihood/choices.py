@@ -4,13 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.likelihood import cells
-from core.likelihood.cells import BARRED, FITTED, LEFT, RIGHT, STATE, STAY, THRESHOLD, TOO_ROUGH, Cell, divide
+from core.likelihood.cells import STAY, TOO_ROUGH, Cell, divide
 from core.likelihood.curves import Curves
 from core.likelihood.models import Models
+from core.likelihood.move_table import (
+    BARRED,
+    COST,
+    FITTED,
+    LEFT,
+    MAX_CHANGE,
+    PRIORITY,
+    RIGHT,
+    SCALE,
+    STATE,
+    TABLE_WIDTH,
+    THRESHOLD,
+    UNBOUNDED,
+    UNFITTED_ADDITION,
+    UNFITTED_DROP,
+)
 from core.likelihood.rules import DevianceRule, Standard
-from core.likelihood.scores import ADD, DROP, MAX_CHANGE
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import Floats
 
 _NARROWEST_CELL = 1 / 64
 _TIE = 1e-8
@@ -27,7 +41,6 @@ class OpenMoves(NamedTuple):
     """The moves that are open from one model, before any is fitted."""
 
     table: Floats
-    scored: Integers  # by term: ADD, DROP, or 0 where no score statistic is wanted
     redundant: int | None  # as in R's step(), a term that others have made redundant leaves first
 
 
@@ -35,36 +48,34 @@ class MoveTables:
     """Each model's open moves under one rule. Lines and threads share them."""
 
     def __init__(self, models: Models, rule: DevianceRule, offered: int) -> None:
-        self._models, self._rule, self._offered = models, rule, offered
+        self._models, self.rule, self._offered = models, rule, offered
         self._tables: dict[int, OpenMoves] = {}
         self._standards: dict[int, Standard] = {}
-        self._rows = {sign: self._unfitted_rows(sign) for sign in (ADD, DROP)}
+        self._barred = np.zeros((models.term_count, TABLE_WIDTH))
+        self._additions = self._unfitted_rows(UNFITTED_ADDITION, 1) if rule.adds else self._barred
+        self._drops = self._unfitted_rows(UNFITTED_DROP, -1) if rule.drops else self._barred
 
     def standard(self, rank: int) -> Standard:
         if rank not in self._standards:
-            self._standards[rank] = self._rule.standard(rank)
+            self._standards[rank] = self.rule.standard(rank)
         return self._standards[rank]
 
     def of(self, model: int) -> OpenMoves:
         if model not in self._tables:
-            models = self._models
-            table, scored = np.zeros(self._rows[ADD].shape), np.zeros(models.term_count, np.int64)
-            if self._rule.adds:
-                terms = np.array(models.additions(model, self._offered), np.int64)
-                table[terms], scored[terms] = self._rows[ADD][terms], ADD
-            if self._rule.drops:
-                terms = np.array(models.drops(model), np.int64)
-                table[terms] = self._rows[DROP][terms]
-                # An aliased column would take over some of a dropped term's work, which Wald can't see.
-                scored[terms] = 0 if models.has_aliased_columns(model) else DROP
-            self._tables[model] = OpenMoves(
-                table, scored, models.redundant(model) if self._rule.drops else None
-            )
+            models, drops = self._models, self.rule.drops
+            entering = np.array(models.additions(model, self._offered), np.int64)
+            table, leaving = self._barred.copy(), np.array(models.drops(model), np.int64)
+            table[entering], table[leaving] = self._additions[entering], self._drops[leaving]
+            # An aliased column would take over some of a dropped term's work, which Wald can't see.
+            if drops and models.has_aliased_columns(model):
+                table[leaving, STATE] = UNBOUNDED
+            # Threads may race to here, and must all get the same table.
+            self._tables.setdefault(model, OpenMoves(table, models.redundant(model) if drops else None))
         return self._tables[model]
 
-    def _unfitted_rows(self, sign: int) -> Floats:
-        rows = np.zeros((self._models.term_count, cells.TABLE_WIDTH))
-        rows[:, STATE] = cells.UNFITTED_ADDITION if sign == ADD else cells.UNFITTED_DROP
+    def _unfitted_rows(self, state: int, sign: int) -> Floats:
+        rows = self._barred.copy()
+        rows[:, STATE] = state
         rows[:, THRESHOLD:LEFT] = [self.standard(sign * width) for width in self._models.widths.tolist()]
         return rows
 
@@ -73,7 +84,7 @@ class Chooser:
     """Applies a rule along the line of some `Curves`."""
 
     def __init__(self, curves: Curves, tables: MoveTables) -> None:
-        self._curves, self._tables = curves, tables
+        self._curves, self.tables = curves, tables
         self._tie = _TIE + 4 * curves.work.likelihood.rounding
         self._cells: dict[tuple[int, float, float], Cell] = {}
         self._scratch = np.empty(curves.models.term_count, np.int64)
@@ -83,26 +94,24 @@ class Chooser:
     def at_the_data(self, model: int) -> tuple[int, list[int]]:
         """The move that is made, and those that tie with it. Either may be STAY."""
         ((_, _, winner),) = self.pieces(model, 0.0, 0.0, 0.0, 0.0)
-        if self._tables.of(model).redundant is not None:
+        if self.tables.of(model).redundant is not None:
             return winner, []
         moves, tie = self._cells[model, 0.0, 0.0].moves, self._tie
         margins = np.where(moves[:, STATE] == FITTED, moves[:, LEFT] - moves[:, THRESHOLD], -np.inf)
         borderline = abs(margins) <= tie
         if winner == STAY:
             return winner, borderline.nonzero()[0].tolist()
-        scores = moves[:, cells.SCALE] * moves[:, LEFT] - moves[:, cells.COST]
-        equal = (abs(scores - scores[winner]) <= tie) & (
-            moves[:, cells.PRIORITY] == moves[winner, cells.PRIORITY]
-        )
+        scores = moves[:, SCALE] * moves[:, LEFT] - moves[:, COST]
+        equal = (abs(scores - scores[winner]) <= tie) & (moves[:, PRIORITY] == moves[winner, PRIORITY])
         tied = (equal & (margins > tie)).nonzero()[0].tolist()
         return winner, [move for move in tied if move != winner]
 
     def pieces(self, model: int, left: float, right: float, low: float, high: float) -> list[Piece]:
         """Divide [low, high], which lies in the cell [left, right], among the moves."""
-        if (redundant := self._tables.of(model).redundant) is not None:
+        if (redundant := self.tables.of(model).redundant) is not None:
             return [Piece(low, high, redundant)]
         cell, strict = self._cell(model, left, right), right - left > _NARROWEST_CELL
-        while (count := divide(cell, low, high, strict, self._ends, self._winners)) != TOO_ROUGH:
+        while (count := divide(*cell, low, high, strict, self._ends, self._winners)) != TOO_ROUGH:
             winners = self._winners[:count].tolist()
             unfitted = {move for move in winners if move != STAY and cell.moves[move, STATE] != FITTED}
             if not unfitted:
@@ -119,21 +128,11 @@ class Chooser:
 
     def _cell(self, model: int, left: float, right: float) -> Cell:
         if (model, left, right) not in self._cells:
-            open_moves = self._tables.of(model)
-            at_left, at_right = (
-                self._curves.scores(model, t, open_moves.scored).statistics for t in (left, right)
-            )
-            cell = Cell(
-                open_moves.table.copy(),
-                at_left,
-                at_right,
-                left,
-                right - left or 1.0,
-                self._tie,
-                self._scratch,
-            )
+            table, scores = self.tables.of(model).table, self._curves.scores
+            at_left, at_right = scores(model, left, table), scores(model, right, table)
+            cell = Cell(table.copy(), at_left, at_right, left, right - left or 1.0, self._tie, self._scratch)
             unbounded = np.isinf(at_left[:, MAX_CHANGE] + at_right[:, MAX_CHANGE]) & (
-                open_moves.table[:, STATE] != BARRED
+                table[:, STATE] != BARRED
             )
             for move in unbounded.nonzero()[0].tolist():
                 self._fit_move(cell.moves, model, move, left, right)
@@ -149,7 +148,7 @@ class Chooser:
         for t in (left, right):
             before, after = fit(model, t), fit(reached, t, model)
             gains += before[0] - after[0], before[1] - after[1], before[2] - after[2]
-        moves[move] = FITTED, *self._tables.standard(rank), *gains
+        moves[move] = FITTED, *self.tables.standard(rank), *gains
         if models.has_aliases:
             self._bar_later_twins(moves, model, move)
 

@@ -1,7 +1,8 @@
 """Each model's least deviance along one line, fitted at the positions that are asked for, and remembered."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,26 @@ import numpy as np
 from core.errors import NumericalError
 from core.likelihood.deviances import Likelihood, make_workspace
 from core.likelihood.models import Models
-from core.likelihood.newton import FAILED, SETTLED, make_normal, maximise
-from core.likelihood.products import BLOCK
-from core.likelihood.scores import MAX_CHANGE, Terms, score_moves
+from core.likelihood.move_table import (
+    CONSTANT,
+    LINEAR,
+    MAX_CHANGE,
+    ROUGH_CHANGE,
+    ROUGH_SLOPE,
+    SQUARE,
+    STATISTICS_WIDTH,
+)
+from core.likelihood.newton import FAILED, SETTLED, maximise
+from core.likelihood.normal import NOT_ROUNDED, make_normal
+from core.likelihood.scores import make_scorer, score_moves
 from core.phrases import listed
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import Floats, Integers, Reals
 
 _NEARLY_CONVERGED = 3e-6  # a bound on the error of a deviance away from the data; most are far smaller
+_SMALL_CHANGE = 0.01  # in any row's η: the quadratic predicts such a change well
 _TRUSTED_MAX_CHANGE = 2.0  # up to this, Newton's step from a neighbouring model is a good start
 _MOST_HALVINGS = 6
+_MANY_ROWS = 5000  # with fewer, statistics carried along the line give bounds too loose to pay
 
 
 def no_convergence(names: list[str]) -> NumericalError:
@@ -38,11 +50,13 @@ class Point(NamedTuple):
     coefficients: Floats
     tangent: Floats
     settled: bool
+    sway: float  # how fast t changes the fitted η, where that is slow
 
 
-class Scores(NamedTuple):
-    """By term: what `score_moves` found."""
+class _Scores(NamedTuple):
+    """What `score_moves` was given, and what it found."""
 
+    moves: Floats
     statistics: Floats
     steps: Floats
 
@@ -50,70 +64,97 @@ class Scores(NamedTuple):
 class Curves:
     """For one thread. With no `direction` there is only the data, at t = 0.
 
+    A model that takes up nearly all of the direction fits alike at every t, so one fit serves far along the
+    line. With many rows, most models that hold the tested column are such.
+
     Args:
-        at_the_data: Fits to start from at t = 0, by model.
+        rounded: Gives the likelihood's columns in single precision.
+        at_the_data: By model, the fits that the selection rested on.
     """
 
     def __init__(
         self,
         likelihood: Likelihood,
         models: Models,
-        terms: Terms,
+        rounded: Callable[[], Reals],
         direction: Floats | None = None,
         at_the_data: Mapping[int, Point] | None = None,
     ) -> None:
-        self.models, self._terms = models, terms
+        self.models, self._rounded, self._is_line = models, rounded, direction is not None
         self.work = make_workspace(likelihood, direction)
         self._at_the_data = at_the_data or {}
         self._points: defaultdict[int, dict[float, Point]] = defaultdict(dict)
-        self._scores: dict[tuple[int, float], dict[bytes, Scores]] = {}
+        self._steady: defaultdict[int, list[float]] = defaultdict(list)  # where a fit with a sway was made
+        self._scores: dict[tuple[int, float], _Scores] = {}
         self._widest = int(models.widths.max())
-        self._spare = np.zeros(self._widest + models.starts[-1], np.int64)
-        self._normal = make_normal(16, likelihood)
+        self._fitted_room = self._scored_room = -1  # the most columns that there is room for
+        self._no_bounds = np.zeros((models.term_count, STATISTICS_WIDTH))
+        self._no_bounds[:, [MAX_CHANGE, ROUGH_CHANGE]] = np.inf
 
     def fits_at_the_data(self) -> dict[int, Point]:
         return {model: points[0.0] for model, points in self._points.items() if 0.0 in points}
 
     def fit(self, model: int, t: float, neighbour: int | None = None) -> Point:
         """`neighbour` is a model one move away that has been fitted at t."""
-        if point := self._points[model].get(t):
+        points = self._points[model]
+        if point := points.get(t):
+            return point
+        if (origin := self._origin(model, t)) is not None:
+            point = points[t] = _extended(points[origin], t - origin)
             return point
         for start in self._starts(model, t, neighbour):
             if point := self._maximise(model, t, start):
                 return point
         return self._approach(model, t, _MOST_HALVINGS)
 
-    def scores(self, model: int, t: float, moves: Integers) -> Scores:
-        """The score statistics of the moves from a model."""
-        if (key := moves.tobytes()) not in (known := self._scores.setdefault((model, t), {})):
-            point, columns = self.fit(model, t), self.models.columns(model)
-            room, most = np.concatenate([columns, self._spare]), len(columns) + self._widest
-            found = Scores(np.empty((len(moves), MAX_CHANGE + 1)), np.empty((len(moves), most)))
-            if point.settled and moves.any():
-                self._make_room(most)
-                fit = point.coefficients, point.tangent
-                score_moves(self.work, self._normal, self._terms, moves, room, t, *fit, *found)
-            else:  # the bounds hold only at a maximum
-                found.statistics.fill(np.inf)
-            known[key] = found
-        return known[key]
+    def scores(self, model: int, t: float, moves: Floats) -> Floats:
+        """The table of statistics for a table of the moves from a model."""
+        if (known := self._scores.get((model, t))) and known.moves is moves:
+            return known.statistics
+        point, likelihood = self.fit(model, t), self.work.likelihood
+        if not (point.settled and likelihood.has_score_bound):  # the bounds hold only at a maximum
+            return self._no_bounds
+        is_tall = len(likelihood.offset) >= _MANY_ROWS
+        if is_tall and point.sway == math.inf and (origin := self._origin(model, t)) is not None:
+            sway = self._points[model][origin].sway
+            return _shifted(self.scores(model, origin, moves), t - origin, sway)
+        columns = self.models.columns(model)
+        if len(columns) > self._scored_room:
+            self._scored_room = _room_for(columns)
+            self._scorer = make_scorer(self._scored_room, likelihood, self.models.starts, self._rounded())
+        statistics, steps = self._no_bounds.copy(), np.empty((len(moves), len(columns) + self._widest))
+        score_moves(
+            self.work, self._scorer, moves, columns, t, point.coefficients, point.tangent, statistics, steps
+        )
+        self._scores[model, t] = _Scores(moves, statistics, steps)
+        return statistics
+
+    def _origin(self, model: int, t: float) -> float | None:
+        """A position whose fit predicts the one at t. The data's own must be exact."""
+        for origin in self._steady.get(model, ()) if t else ():
+            point, distance = self._points[model][origin], abs(t - origin)
+            change, square = point.sway * distance, abs(point.curvature) * distance**2 / 2
+            if change < _SMALL_CHANGE and square * change / 3 < _NEARLY_CONVERGED:  # it bounds the cubic term
+                return origin
+        return None
 
     def _maximise(self, model: int, t: float, coefficients: Floats) -> Point | None:
         columns, tangent = self.models.columns(model), np.empty(len(coefficients))
-        self._make_room(len(columns))
-        tolerance = _NEARLY_CONVERGED if t else 0.0
-        ending, deviance, slope, curvature = maximise(
-            self.work, self._normal, columns, t, tolerance, coefficients, tangent
+        if len(columns) > self._fitted_room:
+            self._fitted_room, rounded = _room_for(columns), self._rounded() if self._is_line else NOT_ROUNDED
+            self._normal = make_normal(self._fitted_room, self.work.likelihood, rounded)
+        # A line must agree at t = 0 with the selection, which settles ties to the last digits.
+        is_exact = t == 0 and (model in self._at_the_data or not self._at_the_data)
+        ending, deviance, slope, curvature, sway = maximise(
+            self.work, self._normal, columns, t, 0.0 if is_exact else _NEARLY_CONVERGED, coefficients, tangent
         )
         if ending == FAILED:
             return None
-        point = Point(deviance, slope, curvature, coefficients, tangent, ending == SETTLED)
+        point = Point(deviance, slope, curvature, coefficients, tangent, ending == SETTLED, sway)
         self._points[model][t] = point
+        if point.settled and sway < math.inf:
+            self._steady[model].append(t)
         return point
-
-    def _make_room(self, column_count: int) -> None:
-        if column_count + BLOCK > len(self._normal.step):
-            self._normal = make_normal(column_count + column_count // 4, self.work.likelihood)
 
     def _starts(self, model: int, t: float, neighbour: int | None) -> Iterator[Floats]:
         """The most promising first."""
@@ -133,9 +174,9 @@ class Curves:
         term, models = (model ^ neighbour).bit_length() - 1, self.models
         if models.has_aliases and abs(models.rank_gained(neighbour, term)) != models.widths[term]:
             return None
-        for scores in self._scores.get((neighbour, t), {}).values():
-            if scores.statistics[term, MAX_CHANGE] < _TRUSTED_MAX_CHANGE:
-                return scores.steps[term, : models.rank(model)].copy()
+        scores = self._scores.get((neighbour, t))
+        if scores and scores.statistics[term, MAX_CHANGE] < _TRUSTED_MAX_CHANGE:
+            return scores.steps[term, : models.rank(model)].copy()
         return None
 
     def _carried_over(self, columns: Integers, coefficients: Floats, model: int) -> Floats:
@@ -164,3 +205,28 @@ class Curves:
             if point:
                 return point
         raise no_convergence(self.models.names(model))
+
+
+def _room_for(columns: Integers) -> int:
+    return len(columns) + max(len(columns) // 4, 16)
+
+
+def _extended(point: Point, distance: float) -> Point:
+    slope = point.slope + distance * point.curvature
+    return point._replace(
+        deviance=point.deviance + distance * (point.slope + slope) / 2,
+        slope=slope,
+        coefficients=point.coefficients + distance * point.tangent,
+        sway=math.inf,
+    )
+
+
+def _shifted(statistics: Floats, distance: float, sway: float) -> Floats:
+    """W has changed by at most the share sway·distance. A bound grows by a third of its largest change."""
+    shifted = statistics.copy()
+    shifted[:, CONSTANT] += distance * (statistics[:, LINEAR] + distance * statistics[:, SQUARE])
+    shifted[:, LINEAR] += 2 * distance * statistics[:, SQUARE]
+    shifted[:, MAX_CHANGE] = statistics[:, ROUGH_CHANGE] + abs(distance) * (
+        statistics[:, ROUGH_SLOPE] + 4 * sway
+    )
+    return shifted

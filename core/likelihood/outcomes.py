@@ -34,7 +34,7 @@ class Outcome:
     """Some rows of a design's response. Its arrays are in the order of `rows`."""
 
     has_score_bound: ClassVar[bool] = True
-    """Whether the bound in `scores.py` holds, so that a move can be ruled out without being fitted."""
+    """Whether the bound in `bounds.py` holds, so that a move can be ruled out without being fitted."""
     fits_intercept: ClassVar[bool] = True
     """False if adding a constant to every row's η changes nothing."""
     has_independent_rows: ClassVar[bool] = True
@@ -105,9 +105,11 @@ class Outcome:
     def likelihood(self, columns: Floats, offset: Floats, stop_flag: Flags) -> Likelihood:
         total_weight = float(self.weights.sum())
         rounding = 1e-14 * (total_weight + self.events)
+        lowest, highest = columns.min(axis=1), columns.max(axis=1)
         return Likelihood(
             loss=self.loss(),
             columns=columns,
+            extents=np.maximum(highest, -lowest) if self.fits_intercept else highest - lowest,
             weights=self.weights,
             offset=offset,
             is_diagonal=self.has_independent_rows and not self.nuisance_count,

@@ -1,23 +1,23 @@
 """Some rows of a design, made ready for fits by maximum likelihood."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from core.data.design import Design
-from core.homotopy.gram import private_copy
+from core.homotopy.gram import is_complete
 from core.likelihood.curves import Curves, Point
 from core.likelihood.deviances import Likelihood
 from core.likelihood.models import Models
+from core.likelihood.normal import round_columns
 from core.likelihood.outcomes import Outcome
-from core.likelihood.scores import Terms
+from core.likelihood.spans import models_of
 from core.linear.equations import Equations, normal_equations
-from core.linear.full_model import independent_columns
 from core.linear.sample import Sample, standardise
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import Floats, Integers, Reals
 from core.runtime.control import Control
-from core.runtime.threads import per_thread
 
 _ROUNDING = 1e-10  # of a column of unit length
 
@@ -26,21 +26,20 @@ _ROUNDING = 1e-10  # of a column of unit length
 class Rows:
     outcome: Outcome
     sample: Sample
-    """For its columns alone. Ranks and aliases are judged by least squares, safe from separation."""
+    """For its columns alone."""
     equations: Equations
     models: Models
-    terms: Terms
     likelihood: Likelihood
     baseline: float
     """What the offset holds of the intercept, so that coefficients of zero are a fair start."""
     control: Control
 
-    @property
-    def full_model(self) -> int:
-        return (1 << self.models.term_count) - 1
-
     def curves(self, direction: Floats | None = None, at_the_data: dict[int, Point] | None = None) -> Curves:
-        return Curves(self.likelihood, self.models, self.terms, direction, at_the_data)
+        return Curves(self.likelihood, self.models, lambda: self._rounded, direction, at_the_data)
+
+    @cached_property
+    def _rounded(self) -> Reals:
+        return round_columns(self.likelihood)
 
     def combine(self, columns: Integers, weights: Floats) -> Floats:
         """X[:, columns]·weights"""
@@ -80,15 +79,15 @@ def make_rows(design: Design, outcome: Outcome, needs_full_model: bool, control:
     sample = standardised_columns(design, outcome, outcome.rows)
     equations = normal_equations(sample, control, whole_gram=False, full_model=needs_full_model)
     columns = np.divide(sample.matrix.T, np.sqrt(outcome.weights), order="C")
-    lowest, highest = columns.min(axis=1), columns.max(axis=1)
-    extents = np.maximum(highest, -lowest) if outcome.fits_intercept else highest - lowest
+    if is_complete(gram := equations.system.gram) and (outcome.weights == 1).all():
+        # One copy of the columns then serves both, and the Gram matrix has no more use for them.
+        sample, gram = (
+            replace(sample, matrix=columns.T),
+            gram._replace(matrix=np.empty((len(sample.matrix), 0))),
+        )
+        equations = equations._replace(system=replace(equations.system, gram=gram))
     baseline = outcome.baseline() if sample.has_intercept else 0.0
     likelihood = outcome.likelihood(columns, outcome.offset + baseline, control.stop_flag)
-
-    gram = per_thread(lambda: private_copy(equations.system.gram))
-    has_full_rank = equations.full_model is not None and len(equations.full_model.columns) == len(columns)
-    independent = None if has_full_rank else lambda terms: independent_columns(gram(), terms, control)
-    models = Models(sample, independent, outcome.fits_intercept)
-    return Rows(
-        outcome, sample, equations, models, Terms(sample.starts, extents), likelihood, baseline, control
-    )
+    system, full_model, _ = equations
+    models = models_of(sample, system, full_model, control, fits_intercept=outcome.fits_intercept)
+    return Rows(outcome, sample, equations, models, likelihood, baseline, control)

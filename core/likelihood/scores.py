@@ -1,14 +1,13 @@
-"""What each move from a fitted model would do to the deviance, judged without fitting it.
+"""The statistic of each move from a fitted model, and Newton's step towards the model that it reaches.
 
-Newton's step towards the next model changes η by some e. Its score statistic, or Wald's for a drop, is eᵀWe.
-The means μ + λ·W·e are feasible in the dual of that model's fit, which turns the statistic into a bound. If
-no |e| is above m, the `max_change`, and f(m) = 1 + m/3 + 2m²/3, then in a family that `has_score_bound`
+Additions and drops have one form. With H the model's information, an addition has the columns C of its
+information with the model, and a drop those of the unit matrix. A move then solves S·δ = s, its statistic is
+sᵀδ, and the model's coefficients change by −H⁻¹C·δ:
 
-    an addition lowers the deviance by at most    eᵀWe · f(m)               for m < 1
-    a drop raises it by at least                  eᵀWe · λ·(2 − λ·f(λm))    with λ = 1/(1 + m)
+    an addition   S = its own information − CᵀH⁻¹C     s = its score, given the model
+    a drop        S = CᵀH⁻¹C                           s = its coefficients
 
-For an addition, each row in fact counts with its own |e|, by at most 1 + |e|·(1/3 + m/6 + m²/2). The largest
-change that is reported is then the smaller one whose f gives that sum.
+All information is first shrunk by more than its rounding error, which can only widen `bounds.py`.
 """
 
 import math
@@ -16,37 +15,73 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.likelihood.deviances import Workspace, evaluate, max_change, weigh
-from core.likelihood.newton import Normal, back_substitute, factor_column, measure
-from core.likelihood.products import dot
-from core.runtime.arrays import Floats, Integers
+from core.homotopy.vectors import add_multiple, copy, fill
+from core.likelihood.bounds import best_case, tightened
+from core.likelihood.deviances import Likelihood, Workspace, evaluate, max_change
+from core.likelihood.elimination import back_substitute, factorise
+from core.likelihood.move_table import (
+    CONSTANT,
+    COST,
+    LINEAR,
+    MAX_CHANGE,
+    PRIORITY,
+    ROUGH_CHANGE,
+    ROUGH_SLOPE,
+    SCALE,
+    SQUARE,
+    STATE,
+    THRESHOLD,
+    UNFITTED_ADDITION,
+    UNFITTED_DROP,
+)
+from core.likelihood.normal import (
+    CLEARLY_NEW,
+    Normal,
+    all_suit_single_precision,
+    make_normal,
+    measure,
+    suits_single_precision,
+)
+from core.runtime.arrays import Floats, Integers, Reals
 from core.runtime.jit import inlined, kernel, subkernel
 from core.runtime.references import by_reference
 
-# The columns of a table of statistics. The first three give the statistic as a quadratic in t − t₀.
-CONSTANT, LINEAR, SQUARE = 0, 1, 2
-MAX_CHANGE = 3  # infinite where there is no bound
-
-ADD, DROP = 1, -1
-
-_LEAST_NEW_INFORMATION = 1e-8
-_TIGHT_MAX_CHANGE = (
-    0.15  # a rough largest change below this loosens the bound too little to be worth a pass over the rows
-)
+_SINGLE_DOUBT, _DOUBLE_DOUBT = 1e-5, 1e-10  # the share by which information is shrunk, in each precision
+_LEAST_NEW = 1e-8  # of a column's information, in double precision
+_TIGHT_MAX_CHANGE = 0.15  # a rough one below this loosens the bound too little to be worth a pass
+_CONTENDING = 0.2  # a move is worth a pass if it comes within this share of the runner-up's gain
 
 
 @by_reference
-class Terms(NamedTuple):
+class Scorer(NamedTuple):
+    """One thread's room for scoring the moves from any model up to some size."""
+
     starts: Integers  # by term: its first column, and at the end the number of columns
-    extents: Floats  # by column: the largest change of a unit step
+    normal: Normal  # for the model's columns, the offered ones, and then the unit matrix
+    listed: Integers  # by column of that: the design's column,
+    explained: Floats  # CᵀH⁻¹C,
+    spreads: Floats  # and the rough largest change of a step with δ = 1
+    block: Floats  # two tables like those of `normal`, for one term: S, s and the drift of s
+    deltas: Floats  # by column of `normal`: δ, and in a second row its drift
+    places: Integers  # by term: its first column of `normal`
+
+
+def make_scorer(most_columns: int, likelihood: Likelihood, starts: Integers, rounded: Reals) -> Scorer:
+    widest, width = int(np.diff(starts).max()), int(starts[-1])
+    normal = make_normal(most_columns + widest, likelihood, rounded, width)
+    room, side = len(normal.alone), len(normal.table) - most_columns
+    listed, places = np.zeros(room, np.int64), np.zeros(len(starts), np.int64)
+    explained, spreads = np.empty((2, room))
+    return Scorer(
+        starts, normal, listed, explained, spreads, np.zeros((2, side, side)), np.empty((2, room)), places
+    )
 
 
 @kernel
 def score_moves(
     work: Workspace,
-    normal: Normal,
-    terms: Terms,
-    moves: Integers,
+    scorer: Scorer,
+    moves: Floats,
     columns: Integers,
     t: float,
     coefficients: Floats,
@@ -54,200 +89,202 @@ def score_moves(
     statistics: Floats,
     steps: Floats,
 ) -> None:
-    """For each term that `moves` marks, fill its row of `statistics`, and its row of `steps` with the
-    coefficients that the step reaches.
-
-    `columns` holds the model's in order, and then room for all the design's and for one term more.
-    """
-    count, starts = len(coefficients), terms.starts
-    evaluate(work, columns[:count], coefficients, t)
-    offered, offered_count = columns[len(columns) - starts[-1] :], 0
+    """For each unfitted move that gets a bound, fill its row of `statistics`, and its row of `steps` with the
+    coefficients that the step reaches."""
+    count, starts, listed, places = len(columns), scorer.starts, scorer.listed, scorer.places
+    evaluate(work, columns, coefficients, t)
+    copy(listed[:count], columns)
+    end = count
     for term in range(len(moves)):
-        statistics[term, CONSTANT] = statistics[term, LINEAR] = statistics[term, SQUARE] = 0.0
-        statistics[term, MAX_CHANGE] = math.inf
-        for column in range(starts[term], starts[term + 1] if moves[term] == ADD else 0):
-            offered[offered_count] = column
-            offered_count += 1
-    measure(work, normal, columns[:count], offered[:offered_count])
-    for place in range(count):
-        if factor_column(work, normal, place, 0.0) < _LEAST_NEW_INFORMATION:
-            return
-    offered_place = 0
+        places[term] = end
+        for column in range(starts[term], starts[term + 1] if moves[term, STATE] == UNFITTED_ADDITION else 0):
+            listed[end] = column
+            end += 1
+    roughly = len(scorer.normal.rounded) > 0 and _regress(work, scorer, count, end, True)
+    if not (roughly or _regress(work, scorer, count, end, False)):
+        return
+    scores, drifts, place = scorer.normal.factor[count], scorer.normal.factor[count + 1], 0
+    for own in range(count):
+        scores[end + own], drifts[end + own] = coefficients[own], -tangent[own]
     for term in range(len(moves)):
-        first, width, own, step = starts[term], starts[term + 1] - starts[term], statistics[term], steps[term]
-        if moves[term] == ADD:
-            if _score_addition(work, normal, columns, count, first, width, offered_place, own, step):
-                own[MAX_CHANGE] = 0.0
-            offered_place += width
-        elif moves[term] == DROP:
-            _score_drop(normal, coefficients, tangent, _place_of(first, columns, count), width, own, step)
-            own[MAX_CHANGE] = 0.0
-        if own[MAX_CHANGE] == 0:
-            back_substitute(normal.factor, step, count + (width if moves[term] == ADD else 0))
-    runners_up = _runner_up(statistics, starts, moves, ADD), _runner_up(statistics, starts, moves, DROP)
-    for term in range(len(moves)):
-        first, width, own, step = starts[term], starts[term + 1] - starts[term], statistics[term], steps[term]
-        if own[MAX_CHANGE]:
+        while place < count and columns[place] < starts[term]:
+            place += 1
+        state, width = moves[term, STATE], starts[term + 1] - starts[term]
+        if state == UNFITTED_DROP:
+            places[term] = end + place
+        elif state != UNFITTED_ADDITION:
             continue
-        adds = moves[term] == ADD
-        for level in range(width):
-            columns[count + level] = first + level
-        chance = width * (0.8 * runners_up[0] if adds else 1.25 * runners_up[1])
-        own[MAX_CHANGE] = _bounded_max_change(
-            work, terms, columns[: count + adds * width], step, own[CONSTANT], adds, chance
-        )
-        _reach(coefficients, _place_of(first, columns, count), width * moves[term], step, normal.trial)
-
-
-@inlined
-def _place_of(column: int, columns: Integers, count: int) -> int:
-    place = 0
-    while place < count and columns[place] < column:
-        place += 1
-    return place
+        adds = state == UNFITTED_ADDITION
+        if _solve_move(work, scorer, count, places[term], width, adds, roughly, statistics[term]):
+            _reach(scorer, coefficients, places[term], place, width, adds, steps[term])
+    _tighten(work, scorer, moves, count, statistics)
 
 
 @subkernel
-def _runner_up(statistics: Floats, starts: Integers, moves: Integers, kind: int) -> float:
-    """The second highest gain for each column that the statistics suggest, among moves of one kind."""
-    best = second = -math.inf
-    for term in range(len(moves)):
-        if moves[term] == kind:
-            gain = kind * statistics[term, CONSTANT] / (starts[term + 1] - starts[term])
-            best, second = max(best, gain), max(second, min(best, gain))
-    return second
-
-
-@inlined
-def _bounded_max_change(
-    work: Workspace,
-    terms: Terms,
-    columns: Integers,
-    step: Floats,
-    statistic: float,
-    adds: bool,
-    chance: float,
-) -> float:
-    """A largest change for which the bound holds. Only a move whose gain may reach `chance` is worth a
-    pass over the rows: one that is passed over wrongly is merely fitted."""
-    if not work.likelihood.has_score_bound:
-        return math.inf
-    rough = 0.0
-    for place in range(len(columns)):
-        rough += abs(step[place]) * terms.extents[columns[place]]
-    if rough < _TIGHT_MAX_CHANGE or best_case(statistic, rough, adds) < chance:
-        return rough
-    largest = max_change(work, columns, step)
-    if not (adds and largest < 1 and work.moments[1] < math.inf and statistic > 0):
-        return largest
-    # By Minkowski's inequality, where a row counts by its distance from a mean.
-    of_means = largest * max(work.moments[0] - statistic, 0.0)
-    cubes = (np.cbrt(work.moments[1]) + np.cbrt(of_means)) ** 3
-    excess = cubes / statistic * (1 / 3 + largest * (1 / 6 + largest / 2))
-    return min(largest, (math.sqrt(1 + 24 * excess) - 1) / 4)
-
-
-@inlined
-def _reach(coefficients: Floats, place: int, gained: int, step: Floats, scratch: Floats) -> None:
-    """Turn a step into the next model's coefficients. That gains so many columns at `place`, or loses
-    them."""
-    count = len(coefficients)
-    for index in range(count + max(gained, 0)):
-        scratch[index] = step[index] + (coefficients[index] if index < count else 0.0)
-    for index in range(count + gained):
-        source = (
-            index if index < place else count + index - place if index < place + gained else index - gained
-        )
-        step[index] = scratch[source]
-
-
-@inlined
-def best_case(statistic: float, change: float, adds: bool) -> float:
-    """The most that a move can lower the deviance, given its statistic. Negative for a drop."""
-    if adds:
-        return statistic * _excess(change) if change < 1 else math.inf
-    if not change < math.inf:
-        return math.inf
-    share = 1 / (1 + change)
-    return -statistic * share * (2 - share * _excess(share * change))
-
-
-@inlined
-def _excess(change: float) -> float:
-    return 1 + change * (1 + 2 * change) / 3
-
-
-@inlined
-def _score_addition(
-    work: Workspace,
-    normal: Normal,
-    columns: Integers,
-    count: int,
-    first: int,
-    width: int,
-    offered_place: int,
-    statistic: Floats,
-    step: Floats,
-) -> bool:
-    """Leaves Lᵀ times the step in `step`. Returns False if the term is too nearly aliased."""
+def _regress(work: Workspace, scorer: Scorer, count: int, end: int, roughly: bool) -> bool:
+    """Put H⁻¹C in the place of C in the table. Returns False if this precision won't do for the model."""
+    table, factor, beyond = scorer.normal.table, scorer.normal.factor, slice(count, end + count)
+    measure(work, scorer.normal, scorer.listed[:end], count, table, roughly)
     for place in range(count):
-        step[place] = 0.0
-    for place in range(count, count + width):
-        columns[place], products, weighed = first + place - count, normal.information[place], work.scratch
-        own = offered_place + place - count
-        products[place], normal.score[place], normal.drift[place] = (
-            normal.alone[own, 0],
-            normal.alone[own, 1],
-            normal.alone[own, 2],
-        )
-        for other in range(count):
-            products[other] = normal.crossed[other, own]
-        if place > count:
-            weigh(work, work.likelihood.columns[columns[place]], weighed)
-        for other in range(count, place):
-            products[other] = dot(weighed, work.likelihood.columns[columns[other]], len(weighed))
-        if factor_column(work, normal, place, 0.0) < _LEAST_NEW_INFORMATION:
-            return False
-        step[place] = normal.whitened_score[place]
-        _add_square(statistic, step[place], -normal.whitened_drift[place])
+        fill(table[place][end : end + count], 0.0)
+        table[place, end + place] = 1.0
+    doubt, extents = _SINGLE_DOUBT if roughly else _DOUBLE_DOUBT, work.likelihood.extents
+    least = factorise(table, factor, count, end + count, 0.0, doubt, work.likelihood.cancelled)
+    if not (
+        least > CLEARLY_NEW and all_suit_single_precision(table, count) if roughly else least > _LEAST_NEW
+    ):
+        return False
+    explained, spreads = scorer.explained[beyond], scorer.spreads[beyond]
+    for index in range(end):
+        explained[index] = 0.0
+        spreads[index] = extents[scorer.listed[count + index]] if count + index < end else 0.0
+    for place in range(count - 1, -1, -1):
+        row, whitened, inverse = table[place][beyond], factor[place][beyond], 1 / factor[place, place]
+        for index in range(end):
+            row[index] = inverse * whitened[index]
+            explained[index] += whitened[index] ** 2
+        for later in range(place + 1, count):
+            add_multiple(row, -inverse * factor[place, later], table[later][beyond])
+        extent = extents[scorer.listed[place]]
+        for index in range(end):
+            spreads[index] += extent * abs(row[index])
     return True
 
 
 @inlined
-def _score_drop(
-    normal: Normal,
-    coefficients: Floats,
-    tangent: Floats,
+def _solve_move(
+    work: Workspace,
+    scorer: Scorer,
+    count: int,
     first: int,
     width: int,
+    adds: bool,
+    roughly: bool,
     statistic: Floats,
-    step: Floats,
-) -> None:
-    """Gram–Schmidt on the term's columns of L⁻¹, which decorrelates its coefficients."""
-    count, factor, basis = len(coefficients), normal.factor, normal.information
-    values, slopes = normal.step, normal.trial
-    for place in range(count):
-        step[place] = 0.0
-    for level in range(width):
-        vector, value, slope = basis[level], coefficients[first + level], tangent[first + level]
-        for place in range(count):
-            unit = 1.0 if place == first + level else 0.0
-            vector[place] = (unit - dot(factor[place], vector, place)) / factor[place, place]
-        for earlier in range(level):
-            overlap = dot(vector, basis[earlier], count)
-            value, slope = value - overlap * values[earlier], slope - overlap * slopes[earlier]
-            for place in range(count):
-                vector[place] -= overlap * basis[earlier, place]
-        length = math.sqrt(dot(vector, vector, count))
-        values[level], slopes[level] = value / length, slope / length
-        for place in range(count):
-            vector[place] /= length
-            step[place] -= values[level] * vector[place]
-        _add_square(statistic, values[level], slopes[level])
+) -> bool:
+    """Returns False, and gives no bound, for a term that is too nearly aliased."""
+    factor, alone, deltas = scorer.normal.factor, scorer.normal.alone, scorer.deltas
+    doubt, cancelled = _SINGLE_DOUBT if roughly else _DOUBLE_DOUBT, work.likelihood.cancelled
+    if width == 1:
+        information = scorer.explained[first]
+        if adds:
+            information = alone[first] - doubt * max(alone[first], cancelled) - information
+            if not _is_new(information, alone[first], roughly):
+                return False
+        deltas[0, first] = factor[count, first] / information
+        deltas[1, first] = factor[count + 1, first] / information
+    elif not _solve_block(work, scorer, count, first, width, adds, roughly):
+        return False
+    constant = linear = square = change = slope = 0.0
+    for place in range(first, first + width):
+        constant += deltas[0, place] * factor[count, place]
+        linear -= 2 * deltas[0, place] * factor[count + 1, place]
+        square += deltas[1, place] * factor[count + 1, place]
+        change += abs(deltas[0, place]) * scorer.spreads[place]
+        slope += abs(deltas[1, place]) * scorer.spreads[place]
+    if not constant + square < math.inf:
+        return False
+    statistic[CONSTANT], statistic[LINEAR], statistic[SQUARE] = constant, linear, square
+    statistic[MAX_CHANGE] = statistic[ROUGH_CHANGE] = change
+    statistic[ROUGH_SLOPE] = slope
+    return True
 
 
 @inlined
-def _add_square(statistic: Floats, value: float, slope: float) -> None:
-    statistic[CONSTANT] += value * value
-    statistic[LINEAR] += 2 * value * slope
-    statistic[SQUARE] += slope * slope
+def _is_new(information: float, whole: float, roughly: bool) -> bool:
+    if roughly:
+        return information > _SINGLE_DOUBT * whole and suits_single_precision(whole)
+    return information > _LEAST_NEW * whole
+
+
+@subkernel
+def _solve_block(
+    work: Workspace, scorer: Scorer, count: int, first: int, width: int, adds: bool, roughly: bool
+) -> bool:
+    """For a term of several columns."""
+    own, alone, whitened = slice(first, first + width), scorer.normal.alone, scorer.normal.factor
+    table, factor, doubt = scorer.block[0], scorer.block[1], _SINGLE_DOUBT if roughly else _DOUBLE_DOUBT
+    if adds:
+        measure(work, scorer.normal, scorer.listed[own], width, table, roughly)
+    for level in range(width):
+        if adds:
+            table[level, level] -= doubt * max(table[level, level], work.likelihood.cancelled)
+        else:
+            fill(table[level][:width], 0.0)
+    for place in range(count):
+        part = whitened[place][own]
+        for level in range(width):
+            add_multiple(table[level][level:width], -part[level] if adds else part[level], part[level:])
+    copy(table[width][:width], whitened[count][own])
+    copy(table[width + 1][:width], whitened[count + 1][own])
+    if not factorise(table, factor, width, width, 0.0, 0.0, 0.0) > 0:
+        return False
+    for level in range(width if adds else 0):
+        if not _is_new(factor[level, level] ** 2, alone[first + level], roughly):
+            return False
+    for row in range(2):
+        back_substitute(factor, factor[width + row], scorer.deltas[row][own], width)
+    return True
+
+
+@inlined
+def _model_step(scorer: Scorer, count: int, first: int, width: int, step: Floats) -> None:
+    solved = scorer.normal.table
+    fill(step[:count], 0.0)
+    for column in range(np.uint64(first), np.uint64(first + width)):
+        delta = scorer.deltas[0, column]
+        for place in range(count):
+            step[place] -= delta * solved[place, column]
+
+
+@inlined
+def _reach(
+    scorer: Scorer, coefficients: Floats, first: int, place: int, width: int, adds: bool, reached: Floats
+) -> None:
+    """The coefficients of the next model, which gains or loses `width` columns at `place`."""
+    count, step = len(coefficients), scorer.normal.step
+    _model_step(scorer, count, first, width, step)
+    for own in range(place):
+        reached[own] = coefficients[own] + step[own]
+    later, shift = (place, width) if adds else (place + width, -width)
+    for own in range(np.uint64(later), np.uint64(count)):
+        reached[np.uint64(np.int64(own) + shift)] = coefficients[own] + step[own]
+    for level in range(width if adds else 0):
+        reached[place + level] = scorer.deltas[0, first + level]
+
+
+@subkernel
+def _tighten(work: Workspace, scorer: Scorer, moves: Floats, count: int, statistics: Floats) -> None:
+    """Measure the largest change over the rows, for moves that may win. One that is passed over wrongly is
+    merely fitted."""
+    starts, listed, step, extents = scorer.starts, scorer.listed, scorer.normal.step, work.likelihood.extents
+    runners_up = _runner_up(moves, statistics, 0.0), _runner_up(moves, statistics, 1.0)
+    for term in range(len(moves)):
+        statistic, rough = statistics[term, CONSTANT], statistics[term, MAX_CHANGE]
+        if not _TIGHT_MAX_CHANGE < rough < math.inf:
+            continue
+        adds, first = moves[term, STATE] == UNFITTED_ADDITION, scorer.places[term]
+        rival = (runners_up[int(moves[term, PRIORITY])] + moves[term, COST]) / moves[term, SCALE]
+        needed = max(rival, moves[term, THRESHOLD])
+        if best_case(statistic, rough, adds) < needed - _CONTENDING * abs(needed):
+            continue
+        if adds and 2 * abs(scorer.deltas[0, first]) * extents[starts[term]] - rough > 1:
+            continue  # one column alone takes it beyond the reach of the bound
+        width = starts[term + 1] - starts[term]
+        _model_step(scorer, count, first, width, step)
+        for level in range(adds * width):
+            listed[count + level], step[count + level] = starts[term] + level, scorer.deltas[0, first + level]
+        largest = max_change(work, listed[: count + adds * width], step, 0.0)
+        statistics[term, MAX_CHANGE] = tightened(largest, statistic, work.moments) if adds else largest
+
+
+@subkernel
+def _runner_up(moves: Floats, statistics: Floats, priority: float) -> float:
+    """The second highest score that the statistics suggest, among moves of one priority."""
+    best = second = -math.inf
+    for term in range(len(moves)):
+        if moves[term, PRIORITY] == priority and statistics[term, MAX_CHANGE] < math.inf:
+            gain = statistics[term, CONSTANT] * (1 if moves[term, STATE] == UNFITTED_ADDITION else -1)
+            score = moves[term, SCALE] * gain - moves[term, COST]
+            best, second = max(best, score), max(second, min(best, score))
+    return second

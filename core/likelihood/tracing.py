@@ -10,7 +10,6 @@ import numpy as np
 from core.likelihood.cells import STAY
 from core.likelihood.choices import Chooser
 from core.likelihood.models import Goal
-from core.likelihood.rules import DevianceRule
 from core.runtime.arrays import Floats, Integers
 
 _FIRST_CELL = 8.0
@@ -38,8 +37,8 @@ class _Branch(NamedTuple):
 class LineTracer:
     """Traces whole cells, outwards from the data, and none twice."""
 
-    def __init__(self, chooser: Chooser, rule: DevianceRule, start: int, goal: Goal) -> None:
-        self._chooser, self._rule, self._start, self._goal = chooser, rule, start, goal
+    def __init__(self, chooser: Chooser, start: int, goal: Goal) -> None:
+        self._chooser, self._rule, self._start, self._goal = chooser, chooser.tables.rule, start, goal
         self._traced: set[Span] = set()
         self._found: list[Span] = []
 

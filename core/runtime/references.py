@@ -8,6 +8,8 @@ Reading a field counts no reference to it. That is safe only because `jit.py` tu
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import compress
+from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 from numba import typeof
@@ -50,12 +52,15 @@ def quick_to_call(compiled: Any) -> Callable[..., Any]:
 
     This picks the compiled version by the same test, but a tuple's fields are read only the first time.
     """
-    if not any(hasattr(kind, "type_key") for kind in compiled.py_func.__annotations__.values()):
+    kinds = [kind for name, kind in compiled.py_func.__annotations__.items() if name != "return"]
+    marked = [hasattr(kind, "type_key") for kind in kinds]
+    if not any(marked):
         return partial(compiled)
+    plain, key_of = [not each for each in marked], attrgetter("type_key")
     versions: dict[tuple[bytes, ...], Callable[..., Any]] = {}
 
     def call(*arguments: Any) -> Any:
-        key = tuple([getattr(each, "type_key", None) or compute_fingerprint(each) for each in arguments])
+        key = compute_fingerprint((*compress(arguments, plain), 0)), *map(key_of, compress(arguments, marked))
         if key not in versions:
             versions[key] = compiled.compile(tuple(map(typeof, arguments)))
         return versions[key](*arguments)

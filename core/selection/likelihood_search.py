@@ -3,9 +3,8 @@
 from core.fits.likelihood import LikelihoodFits, Observations
 from core.inference.laws import Law
 from core.likelihood.cells import STAY
-from core.likelihood.choices import Chooser, MoveTables
+from core.likelihood.choices import Chooser
 from core.likelihood.models import Goal, model_of
-from core.likelihood.rules import DevianceRule
 from core.likelihood.tracing import LineTracer, OffsetLine
 from core.runtime.arrays import Floats
 from core.selection.moves import Walk
@@ -27,21 +26,20 @@ def scanned(selector: Selector, observations: Observations, held: Held) -> Proce
 
 def search_by_thresholds(walk: Walk, observations: Observations, held: Held) -> Procedure | None:
     fits = LikelihoodFits(observations)
-    return _Search(walk, rule, fits, held) if (rule := walk.thresholds(fits)) else None
+    chooser = fits.chooser(walk.thresholds, fits.models.all_terms)
+    return _Search(walk, chooser, fits, held) if chooser else None
 
 
 class _Search(Procedure):
     is_numerical = True
 
-    def __init__(self, walk: Walk, rule: DevianceRule, fits: LikelihoodFits, held: Held) -> None:
-        self._rows, self._rule, offered = fits.observations.rows, rule, fits.models.all_terms
-        self._tables, self._start = MoveTables(fits.models, rule, offered), walk.start(fits, offered)
+    def __init__(self, walk: Walk, chooser: Chooser, fits: LikelihoodFits, held: Held) -> None:
+        self._rows, self._tables, offered = fits.observations.rows, chooser.tables, fits.models.all_terms
+        self._start = walk.start(fits, offered)
         self.selection = selection = walk.explain(fits, offered)
         path = tuple(step.term for step in selection.steps)
         self._goal = Goal(model_of(selection.terms), True, path if held.order else None)
-        self._note_ties(
-            Chooser(fits.curves, self._tables), path if len(path) == rule.most_steps else (*path, STAY)
-        )
+        self._note_ties(chooser, path if len(path) == walk.most_steps else (*path, STAY))
         self._at_the_data = fits.curves.fits_at_the_data()
 
     def along(self, line: OffsetLine) -> Tracer:
@@ -52,7 +50,7 @@ class _Search(Procedure):
 
     def _towards(self, goal: Goal, line: OffsetLine) -> Tracer:
         curves = self._rows.curves(-self._rows.combine(*line), self._at_the_data)
-        tracer = LineTracer(Chooser(curves, self._tables), self._rule, self._start, goal)
+        tracer = LineTracer(Chooser(curves, self._tables), self._start, goal)
 
         def trace_line(low: float, high: float, _: Law) -> Floats:
             pieces = tracer.pieces(low, high)

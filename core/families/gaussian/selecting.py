@@ -8,15 +8,12 @@ import numpy as np
 from core.data.design import Design
 from core.fits.least_squares import LeastSquaresFits, Regression
 from core.fits.likelihood import Observations
-from core.homotopy.gram import private_copy
-from core.likelihood.models import Models
 from core.likelihood.outcomes import Measurements
 from core.likelihood.rows import make_rows
-from core.linear.full_model import independent_columns
+from core.likelihood.spans import models_of
 from core.linear.system import AT_THE_DATA
 from core.linear.whitened import whitened
 from core.runtime.arrays import Integers
-from core.runtime.threads import per_thread
 from core.selection import Method
 from core.selection.problem import Problem
 from core.selection.procedure import Procedure
@@ -41,7 +38,7 @@ def scanned(method: Method, problem: Problem, design: Design, rows: Integers | N
         kept,
         sample,
         whitened(sample, problem.system, noise.sigma, control),
-        _models(problem),
+        models_of(sample, problem.system, problem.full_model, control),
         noise,
         problem.size or len(kept),
         control,
@@ -53,14 +50,6 @@ def scanned(method: Method, problem: Problem, design: Design, rows: Integers | N
         problem.held,
         depends_on_null=noise.moves_with_line and method.compares_residual_sums,
     )
-
-
-def _models(problem: Problem) -> Models:
-    sample, full_model = problem.sample, problem.full_model
-    if full_model and len(full_model.columns) == sample.starts[-1]:
-        return Models(sample, None, True)
-    gram = per_thread(lambda: private_copy(problem.system.gram))
-    return Models(sample, lambda terms: independent_columns(gram(), terms, problem.control), True)
 
 
 def _observations(problem: Problem, design: Design, rows: Integers) -> Observations:

@@ -98,7 +98,7 @@ class LikelihoodStudy:
         task, origin = self._task, self._perturbed_from or self
         columns = selected_columns(self.layout, selection)
         undefined, warnings = self._undefined_in_full(columns) if in_full else (set(), [])
-        model = self._rows.full_model if in_full else self._model(selection)
+        model = self._rows.models.all_terms if in_full else self._model(selection)
         fit, shape, thin = self._maximum(model), origin._shape(model), self._thin_rows(model)
         wald = origin._wald(model, own_residuals=held_out, perturbed=(fit.coefficients, self._inflation))
         statistics = statistics_of(wald, selection, task.contrasts, thin, undefined)
@@ -118,7 +118,7 @@ class LikelihoodStudy:
     def testable_in_full(self, columns: list[int]) -> list[int]:
         try:
             undefined, _ = self._undefined_in_full(columns)
-            fit = self._maximum(self._rows.full_model)
+            fit = self._maximum(self._rows.models.all_terms)
         except (OptionError, NumericalError):
             return []
         finite = fit.columns[fit.information.directions.are_finite(np.eye(len(fit.columns)))]
@@ -193,7 +193,7 @@ class LikelihoodStudy:
         fit, residuals = self._maximum(model), None
         if self._task.noise.is_sandwich:
             # Where the full model is separated its residuals vanish, and would hide the noise.
-            full = fit if own_residuals else self._maximum(self._rows.full_model)
+            full = fit if own_residuals else self._maximum(self._rows.models.all_terms)
             residuals = fit if full.is_separated else full
         shape, naive = self._shape(model), perturbed is None
         return Wald(
@@ -219,7 +219,7 @@ class LikelihoodStudy:
     def _full_for_noise(self) -> Maximum:
         least_squares = self._rows.equations.full_model
         if least_squares and least_squares.residual_df:
-            full = self._maximum(self._rows.full_model)
+            full = self._maximum(self._rows.models.all_terms)
             if not full.is_separated or full.informative_share >= _LEAST_INFORMATIVE_SHARE:
                 return full
         raise OptionError(

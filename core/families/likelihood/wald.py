@@ -78,5 +78,5 @@ class Wald:
     def _all_columns(self) -> tuple[Information, Floats]:
         assert self._residuals is not None
         rows = self._fit.rows
-        columns = rows.models.columns(rows.full_model)
+        columns = rows.models.columns(rows.models.all_terms)
         return self._fit.information_of(columns), cluster_scores(self._residuals, columns)

@@ -1,4 +1,4 @@
-"""How large a change e in η is, for the bound in `scores.py`.
+"""How large a change e in η is, for the bound in `bounds.py`.
 
 A loss's `max_change` returns the largest |e| that counts. It may also fill in two `moments`, Σ v·e² and
 Σ v·|e|³ over the rows' variances v, which tighten the bound.

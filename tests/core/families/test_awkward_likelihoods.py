@@ -125,7 +125,7 @@ def test_a_fit_that_does_not_converge_is_a_clear_failure(monkeypatch):
     maximise = curves.maximise
 
     def failing_beyond_one_column(work, normal, columns, *rest):
-        return maximise(work, normal, columns, *rest) if len(columns) < 2 else (FAILED, *[math.nan] * 3)
+        return maximise(work, normal, columns, *rest) if len(columns) < 2 else (FAILED, *[math.nan] * 4)
 
     monkeypatch.setattr(curves, "maximise", failing_beyond_one_column)
     table, options = table_for("poisson", 1)

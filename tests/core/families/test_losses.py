@@ -53,7 +53,7 @@ def test_the_deviance_of_measurements_is_their_weighted_sum_of_squares():
     rows = rows_of("poisson", Measurements)
     root = np.sqrt(rows.outcome.weights)
     _, (squares,), *_ = np.linalg.lstsq((rows.likelihood.columns * root).T, rows.outcome.response * root)
-    assert rows.curves().fit(rows.full_model, 0.0).deviance == pytest.approx(squares)
+    assert rows.curves().fit(rows.models.all_terms, 0.0).deviance == pytest.approx(squares)
 
 
 @pytest.mark.parametrize("ties", ["efron", "breslow"])
