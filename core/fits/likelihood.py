@@ -99,11 +99,16 @@ class LikelihoodFits:
         return (self._smooth[model](at)[0] + self._perfect_misfit) / self.observations.dispersion
 
     def gains(self, model: int, terms: list[int], at: Floats) -> tuple[Integers, Floats]:
+        return self._moves("gains", model, terms, at, lambda: self._smooth_gains(model, terms))
+
+    def _smooth_gains(self, model: int, terms: list[int]) -> Smooth:
         def exact(t: float) -> Floats:
             before = self.curves.fit(model, t)[:3]
             return (before - np.array([self.curves.fit(model ^ 1 << term, t, model)[:3] for term in terms])).T
 
-        return self._moves("gains", model, terms, at, lambda: from_derivatives(exact, _ROUGH_DEVIANCE))
+        return from_derivatives(
+            exact, _ROUGH_DEVIANCE, lambda places: self._smooth_gains(model, [terms[each] for each in places])
+        )
 
     def tests(self, model: int, terms: list[int], test: TestName, at: Floats) -> MoveTests:
         def exact(t: float) -> Floats:

@@ -23,6 +23,7 @@ _SHOWN = 5
 _MOST_BOUNDED = {True: 30, False: 20}  # terms, for least squares or not
 _MOST_LISTED = {True: 100_000, False: 10_000}  # subsets
 _PER_TERM = 1e-7  # added to the criterion, so that the smaller model wins a tie
+_MARGIN = 0.5  # far more than the error of a criterion that is summed from interpolated moves
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,19 +35,25 @@ class BestSubset(Selector):
     is_least_squares: bool
 
     def select(self, fits: Fits, offered: int, at: Floats, goal: Goal) -> Selections:
-        if (
-            goal.is_whole and not goal.model & ~offered
-        ):  # where one move would improve on it, it can't be best
-            models, rank = fits.models, fits.models.rank(goal.model)
-            has_room = (goal.model & ~models.forced).bit_count() != self.most_terms
-            ranks, gains = fits.gains(
-                goal.model, models.drops(goal.model) + models.additions(goal.model, offered) * has_room, at
-            )
-            costs = self.criterion.cost(fits, rank + ranks) - self.criterion.cost(fits, rank)
-            at = at[(gains - costs[:, None] < 10 * _PER_TERM)[ranks != 0].all(axis=0)]
-        if goal.model & ~offered or len(at) == 0:
+        if goal.model & ~offered:
             return iter(())
-        return grouped(at, _Search(self, fits, offered, at, 1).leaders[0])
+        if not goal.is_whole:
+            return grouped(at, _Search(self, fits, offered, at, 1).leaders[0])
+        if not len(at := self._unimproved(fits, offered, at, goal.model)):
+            return iter(())
+        # No model that is worse than the goal is of interest, which prunes the search from its start.
+        ceiling = self.criterion.value(fits, goal.model, at) + _MARGIN
+        return grouped(at, _Search(self, fits, offered, at, 1, ceiling).leaders[0])
+
+    def _unimproved(self, fits: Fits, offered: int, at: Floats, model: int) -> Floats:
+        """Where no single move improves on the model. Elsewhere it can't be best."""
+        models, rank = fits.models, fits.models.rank(model)
+        has_room = (model & ~models.forced).bit_count() != self.most_terms
+        ranks, gains = fits.gains(
+            model, models.drops(model) + models.additions(model, offered) * has_room, at
+        )
+        costs = self.criterion.cost(fits, rank + ranks) - self.criterion.cost(fits, rank)
+        return at[(gains - costs[:, None] < 10 * _PER_TERM)[ranks != 0].all(axis=0)]
 
     def explain(self, fits: Fits, offered: int) -> Selection:
         search = _Search(self, fits, offered, AT_THE_DATA, _SHOWN)
@@ -76,13 +83,22 @@ class BestSubset(Selector):
 class _Search:
     """The best `count` models at each position, as `leaders`, with their criteria as `values`."""
 
-    def __init__(self, rule: BestSubset, fits: Fits, offered: int, at: Floats, count: int) -> None:
-        self._rule, self._fits, self._models, self._at = rule, fits, fits.models, at
-        self.values = np.full((count, len(at)), math.inf)
+    def __init__(
+        self,
+        rule: BestSubset,
+        fits: Fits,
+        offered: int,
+        at: Floats,
+        count: int,
+        ceiling: Floats | float = math.inf,
+    ) -> None:
+        self._fits, self._models, self._at = fits, fits.models, at
+        self.values = np.full((count, len(at)), ceiling)
         self.leaders = np.full((count, len(at)), fits.models.forced, object)
         forced, terms = fits.models.forced, self._distinct(terms_of(offered & ~fits.models.forced))
         self._most, whole = rule.most_terms or len(terms), forced | model_of(terms)
         is_bounded = rule.is_bounded(len(terms), fits_all=fits.models.rank(whole) < fits.row_count)
+        self._costs = rule.criterion.cost(fits, np.arange(fits.models.rank(whole) + 1))  # by rank
         first = whole if is_bounded else forced
         misfit = fits.misfit(first, at)
         self._offer([first], misfit[None], np.array([fits.models.rank(first)]))
@@ -91,13 +107,13 @@ class _Search:
     def _descend(self, model: int, misfit: Floats, open_terms: list[int]) -> None:
         """Every model that lacks some of the open terms. None fits better than one that holds it."""
         children, misfits, _ = self._neighbours(model, misfit, open_terms)
-        order = np.argsort(-misfits.mean(axis=1), kind="stable").tolist()  # the largest branch loses the most
+        order = np.argsort(-misfits.sum(axis=1), kind="stable").tolist()  # the largest branch loses the most
         for place in reversed(range(len(order) - 1)):
             child, rest = order[place], [open_terms[index] for index in order[place + 1 :]]
             smallest = self._models.with_margins(children[child] & ~model_of(rest))
             if smallest & ~children[child] or (smallest & ~self._models.forced).bit_count() > self._most:
                 continue
-            bound = misfits[child] + self._rule.criterion.cost(self._fits, self._models.rank(smallest))
+            bound = misfits[child] + self._costs[self._models.rank(smallest)]
             if (bound < self.values[-1]).any():
                 self._descend(children[child], misfits[child], rest)
 
@@ -119,10 +135,10 @@ class _Search:
         return children, misfits, ranks
 
     def _offer(self, models: list[int], misfits: Floats, ranks: np.ndarray) -> None:
-        sizes = np.array([self._size(model) for model in models])
-        values = misfits + (self._rule.criterion.cost(self._fits, ranks) + _PER_TERM * sizes)[:, None]
+        values = misfits + self._costs[ranks, None]
         if (values < self.values[-1]).any():
-            values = np.concatenate([self.values, values])
+            sizes = np.array([self._size(model) for model in models])
+            values = np.concatenate([self.values, values + _PER_TERM * sizes[:, None]])
             leaders = np.concatenate(
                 [self.leaders, np.array(models, object)[:, None].repeat(len(self._at), axis=1)]
             )
