@@ -11,7 +11,7 @@ from core.conditionings.findings import TestResult, TestResults
 from core.families.study import Statistic, Statistics
 from core.inference.inversion import Precision, conclude, conclude_on
 from core.inference.laws import Law
-from core.inference.pivots import Pivot
+from core.inference.pivots import Pivot, log_odds_of
 from core.inference.regions import check_reaches_data, surrounds_data, tidy
 from core.inference.signed_root import RootPivot
 from core.runtime.arrays import Floats
@@ -38,15 +38,15 @@ def run_tests(
     """Test each statistic that has a law, side by side if that pays."""
     outcomes = TestResults({}, {}, {})
     factors = {term: each.statistic for term, each in statistics.factors.items()}
+    groups = statistics.coefficients, statistics.contrasts, factors
     tasks = [
-        (found, key, partial(test, each))
-        for found, group in zip(
-            outcomes, (statistics.coefficients, statistics.contrasts, factors), strict=True
-        )
+        (found, key, each)
+        for found, group in zip(outcomes, groups, strict=True)
         for key, each in group.items()
         if each.law
     ]
-    for (found, key, _), outcome in zip(tasks, run_all([task for *_, task in tasks], control), strict=True):
+    results = run_all([partial(test, each) for _, _, each in tasks], control)
+    for (found, key, _), outcome in zip(tasks, results, strict=True):
         found[key] = outcome
     return outcomes
 
@@ -73,8 +73,9 @@ def selective_test(procedure: Procedure, line: Any, pivot: Pivot) -> TestResult:
         return _outcome(pivot, region, _FIXED)
 
     def log_odds_at(null: float) -> float:
-        stands = null == pivot.zero or pivot.rejects(null)
-        return pivot.log_odds(null, region if stands else _retraced_region(trace, pivot, null))
+        if null == pivot.zero or pivot.rejects(null):
+            return pivot.log_odds(null, region)
+        return log_odds_of(*_retraced_masses(trace, pivot, null))
 
     return TestResult(
         region, *conclude(pivot, log_odds_at, _RESCANNED if procedure.is_numerical else _RETRACED)
@@ -101,30 +102,31 @@ def _is_on_edge(procedure: Procedure, region: Floats, law: Law) -> bool:
 def _whole_region(procedure: Procedure, line: Any, law: Law) -> tuple[Floats, Tracer]:
     """The whole region, and the tracer that is centred on the data."""
     low, high = law.support() if procedure.depends_on_null else law.line()
-    pieces = []
-    if abs(law.observed) > _SECOND_ORIGIN:  # trace the half of the line nearer to zero from zero
-        zero, seam = -law.observed, -law.observed / 2
-        (start, end), (low, high) = ((low, seam), (seam, high)) if zero < 0 else ((seam, high), (low, seam))
-        near_zero = procedure.along(line._replace(origin=zero))(start - zero, end - zero, law)
-        pieces = (tidy(near_zero.tolist(), 1.0) + zero).tolist()
+    if abs(law.observed) <= _SECOND_ORIGIN:
+        trace = procedure.along(line)
+        return tidy(trace(low, high, law), _unit(law)), trace
+    zero, seam = -law.observed, -law.observed / 2  # the half of the line nearer to zero is traced from zero
+    (start, end), (low, high) = ((low, seam), (seam, high)) if zero < 0 else ((seam, high), (low, seam))
+    near_zero = tidy(procedure.along(line._replace(origin=zero))(start - zero, end - zero, law), 1.0) + zero
     trace = procedure.along(line)
-    near_data = tidy(trace(low, high, law).tolist(), _unit(law))
-    return (tidy(pieces + near_data.tolist(), None) if pieces else near_data), trace
+    return tidy(np.concatenate([near_zero, tidy(trace(low, high, law), _unit(law))]), None), trace
 
 
-def _retraced_region(trace: Tracer, pivot: Pivot, null: float) -> Floats:
-    """The region at another null value, without the ends of the line if they provably can't matter."""
+def _retraced_masses(trace: Tracer, pivot: Pivot, null: float) -> tuple[float, float]:
+    """Of the region at another null value, without the ends of the line if they provably can't matter."""
     law, allowed = pivot.law_at(null), _NEGLIGIBLE * min(1.0, 20 * pivot.alpha)
-    first, last = _overlap(law.support(), pivot.window(null))
+    unit, (first, last) = _unit(law), _overlap(law.support(), pivot.window(null))
     # The tail beyond a point is roughly proportional to E^(ν/2). The guess is checked below.
-    low, high = _overlap(law.support(noise_kept=(allowed / 1000) ** (2 / law.residual_df)), (first, last))
-    region = tidy(trace(low, high, law).tolist(), _unit(law))
-    if (low, high) != (first, last):
+    low, high = _overlap(law.support((allowed / 1000) ** (2 / law.residual_df)), (first, last))
+    region = tidy(trace(low, high, law), unit)
+    masses = pivot.log_masses(null, region)
+    if low != first or high != last:
         skipped = max(pivot.log_masses(null, np.array([[first, low], [high, last]])))
-        if skipped > max(pivot.log_masses(null, region)) + math.log(allowed / 2):
-            region = tidy(trace(first, last, law).tolist(), _unit(law))
-    check_reaches_data(region, _unit(law))
-    return region
+        if skipped > max(masses) + math.log(allowed / 2):
+            region = tidy(trace(first, last, law), unit)
+            masses = pivot.log_masses(null, region)
+    check_reaches_data(region, unit)
+    return masses
 
 
 def _overlap(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
@@ -136,9 +138,9 @@ def _test_within_span(procedure: Procedure, line: Any, pivot: Pivot) -> TestResu
     law, trace = pivot.law, procedure.along(line)
     first, last = law.line()
     low, high = _overlap((-_FIRST_SPAN, _FIRST_SPAN), (first, last))
-    pieces, farthest = trace(low, high, law).tolist(), _LONGEST_SPAN + 2 * abs(law.observed)
+    pieces, farthest = [trace(low, high, law)], _LONGEST_SPAN + 2 * abs(law.observed)
     while True:
-        region = tidy(pieces, _unit(law))
+        region = tidy(np.concatenate(pieces), _unit(law))
         if _is_on_edge(procedure, region, law):
             return TestResult(region, span=(low, high))
         outcome = _outcome(pivot, region, _NUMERICAL)
@@ -148,10 +150,10 @@ def _test_within_span(procedure: Procedure, line: Any, pivot: Pivot) -> TestResu
         needs_higher = _could_matter(pivot, nulls, region, high, last)
         if needs_lower and low > -farthest:
             low = max(first, 2 * low)
-            pieces += trace(low, before[0], law).tolist()
+            pieces.append(trace(low, before[0], law))
         if needs_higher and high < farthest:
             high *= 2
-            pieces += trace(before[1], high, law).tolist()
+            pieces.append(trace(before[1], high, law))
         if (low, high) == before:
             return outcome._replace(span=before, is_cut_short=needs_lower or needs_higher)
 

@@ -1,7 +1,7 @@
 """The pieces of the line that are still being followed, each with the model that it has reached."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, TypeVarTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from core.runtime.jit import inlined
 from core.runtime.references import by_reference
 
 _Outcome = TypeVar("_Outcome")
+_Arguments = TypeVarTuple("_Arguments")
 
 FIRST_CAPACITY = 1024
 
@@ -43,12 +44,22 @@ def make_frontier(capacity: int, model: Integers) -> Frontier:
     )
 
 
-def with_room(attempt: Callable[[int], _Outcome]) -> _Outcome:
-    """Call `attempt(capacity)` with more and more room, until it has enough."""
+class Frontiers(dict[int, list[Frontier]]):
+    """By capacity: so many frontiers for models like this one. They are made when first asked for."""
+
+    def __init__(self, count: int, model: Integers) -> None:
+        self._count, self._model = count, model
+
+    def __missing__(self, capacity: int) -> list[Frontier]:
+        return self.setdefault(capacity, [make_frontier(capacity, self._model) for _ in range(self._count)])
+
+
+def with_room(attempt: Callable[[int, *_Arguments], _Outcome], *arguments: *_Arguments) -> _Outcome:
+    """Call `attempt(capacity, *arguments)` with more and more room, until it has enough."""
     capacity = FIRST_CAPACITY
     while True:
         try:
-            return attempt(capacity)
+            return attempt(capacity, *arguments)
         except OutOfRoom:
             capacity *= 8
 

@@ -93,6 +93,8 @@ def restricted_to(gram: Gram, terms: Integers, swept: Integers) -> Gram:
 
 
 def columns_of(gram: Gram, terms: Iterable[int]) -> Integers:
+    if len(gram.wide_terms) == 0:
+        return np.fromiter(terms, np.int64)
     starts = gram.starts
     return np.array([column for term in terms for column in range(starts[term], starts[term + 1])], np.int64)
 

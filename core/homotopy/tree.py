@@ -12,7 +12,7 @@ import numpy as np
 from core.homotopy import cholesky, term_sets
 from core.homotopy.blocks import Blocks, factorise, make_blocks
 from core.homotopy.fit import DORMANT, SIZE, Fit, add_term, move_to, reset, sweep_values
-from core.homotopy.gram import Gram
+from core.homotopy.gram import Gram, make_gram
 from core.homotopy.moves import measure_factorised, measure_moves
 from core.homotopy.vectors import copy
 from core.runtime.arrays import Flags, Floats, Integers
@@ -32,7 +32,7 @@ _NODES, _ROWS = 0, 1
 class Tree(NamedTuple):
     """By node, unless a comment says otherwise. It is emptied when it is full."""
 
-    order: Integers  # the terms; empty where no tree is kept
+    order: Integers  # the terms; empty in NO_TREE
     filled: Integers  # two counters: _NODES and _ROWS
     children: Integers  # node × term, with 0 for none
     tallies: Integers
@@ -51,14 +51,21 @@ class Tree(NamedTuple):
 
 
 def make_tree(gram: Gram, order: Integers) -> Tree:
-    """`order` lists the terms that a model may have, the most shared first. With none, the tree is idle."""
+    """`order` lists the terms that a model may have, the most shared first. NO_TREE if none would pay."""
+    if len(gram.wide_terms) == 0:
+        return NO_TREE
     column_count, term_count, depth = len(gram.diagonal), len(gram.starts) - 1, len(order)
     deepest = min(int((gram.starts[order + 1] - gram.starts[order]).sum()), len(gram.matrix))
     node_bytes, row_bytes = 8 * (2 * len(gram.blocks) + 6 * column_count + 4 * term_count), 8 * column_count
     nodes = min(max(2 * depth + 2, _NODE_BYTES // node_bytes), 2**depth + depth + 1)
     rows = min(max(2 * deepest, _ROW_BYTES // row_bytes), (nodes + 1) * deepest)
     if not 0 < _LEAST_MEAN_WIDTH * depth <= deepest or nodes * node_bytes + rows * row_bytes > _MOST_BYTES:
-        order, nodes, rows = order[:0], 0, 0
+        return NO_TREE
+    return _empty_tree(gram, order, nodes, rows, deepest)
+
+
+def _empty_tree(gram: Gram, order: Integers, nodes: int, rows: int, deepest: int) -> Tree:
+    column_count, term_count = len(gram.diagonal), len(gram.starts) - 1
     return Tree(
         order=order,
         filled=np.zeros(2, np.int64),
@@ -79,14 +86,19 @@ def make_tree(gram: Gram, order: Integers) -> Tree:
     )
 
 
+NO_TREE = _empty_tree(make_gram(np.ones((1, 1)), np.arange(2), None), np.arange(0), 0, 0, 0)
+"""Nothing is ever written to it, so all searches share it."""
+
+
 def forget_values(tree: Tree) -> None:
     """Call this whenever the fit gets another line."""
-    tree.has_values[: tree.filled[_NODES]] = 0
+    if tree is not NO_TREE:
+        tree.has_values[: tree.filled[_NODES]] = 0
 
 
 @subkernel
 def measure_model(tree: Tree, fit: Fit, blocks: Blocks, model: Integers, table: Floats, drops: bool) -> None:
-    """`move_to` and `measure_moves`, through the tree unless it is idle.
+    """`move_to` and `measure_moves`, through the tree if there is one.
 
     Afterwards the fit's swept columns, pivots and values may be read, but only the tree may move it.
     """

@@ -1,8 +1,8 @@
 """Inverting a pivot: the null values at which it crosses its levels."""
 
 import math
+import operator
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 from core.inference.crossings import build_root_finder
@@ -10,7 +10,18 @@ from core.inference.pivots import Pivot
 from core.inference.plain_interval import plain_interval
 from core.runtime.arrays import Floats
 
-_ROOT_FINDER = build_root_finder(lambda odds, null: odds(null), lambda function: function)
+
+class _Values(dict[float, float]):
+    """A function's, each worked out when it is first asked for."""
+
+    def __init__(self, function: Callable[[float], float]) -> None:
+        self._function = function
+
+    def __missing__(self, null: float) -> float:
+        return self.setdefault(null, self._function(null))
+
+
+_ROOT_FINDER = build_root_finder(operator.getitem, lambda function: function)
 
 
 class Precision(NamedTuple):
@@ -35,17 +46,15 @@ def conclude(pivot: Pivot, log_odds_at: Callable[[float], float], precision: Pre
     outward from the estimate, on the side of zero that the p-value dictates: the interval then excludes zero
     exactly when p < α.
     """
-    odds = cache(log_odds_at)
-    log_p_value = pivot.log_p_value(odds(pivot.zero))
+    at_zero = log_odds_at(pivot.zero)
+    log_p_value = pivot.log_p_value(at_zero)
     if pivot.law.factor_df:
         return Conclusion(log_p_value)
-    precision = precision._replace(reach=min(precision.reach, pivot.reach))
+    precision = Precision(min(precision.reach, pivot.reach), precision.tolerance)
     scale = _straightened if pivot.is_bounded else float
-
-    def scaled(null: float) -> float:
-        return scale(odds(null))
-
-    interval = _ROOT_FINDER.interval(scaled, pivot.zero, scaled(pivot.zero), scale(pivot.level), *precision)
+    scaled = _Values(lambda null: scale(log_odds_at(null)))
+    scaled[pivot.zero] = scale(at_zero)
+    interval = _ROOT_FINDER.interval(scaled, pivot.zero, scaled[pivot.zero], scale(pivot.level), *precision)
     median = _ROOT_FINDER.crossing(scaled, 0.0, *interval, *precision) if pivot.has_median else None
     return Conclusion(log_p_value, interval, median)
 

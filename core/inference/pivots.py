@@ -45,18 +45,21 @@ class Pivot:
 
     def log_odds(self, null: float, region: Floats) -> float:
         """log(F / (1 − F)), which keeps both tails precise."""
-        below, above = self.log_masses(null, region)
-        return max(-LARGEST_LOG_ODDS, min(below - above, LARGEST_LOG_ODDS))
+        return log_odds_of(*self.log_masses(null, region))
 
     def log_p_value(self, odds: float) -> float:
         """From the log odds at zero. Two-sided for a coefficient; the upper tail for a factor."""
         if self.law.factor_df:
-            return -float(np.logaddexp(0, odds))
-        return min(0.0, math.log(2) - float(np.logaddexp(0, abs(odds))))
+            return -max(odds, 0.0) - math.log1p(math.exp(-abs(odds)))
+        return min(0.0, math.log(2) - (abs(odds) + math.log1p(math.exp(-abs(odds)))))
 
 
 class PivotWithMedian(Pivot):
     is_plain, has_median = False, True
+
+
+def log_odds_of(below: float, above: float) -> float:
+    return max(-LARGEST_LOG_ODDS, min(below - above, LARGEST_LOG_ODDS))
 
 
 def log_p_value(law: Law, region: Floats | None = None) -> float:

@@ -4,23 +4,34 @@ import numpy as np
 
 from core.errors import NumericalError
 from core.runtime.arrays import Floats
+from core.runtime.jit import inlined, kernel
 
 _SLIVER = 1e-11  # a piece or gap this narrow, relative to its position, is rounding error
 
 
-def tidy(pieces: list[list[float]], unit: float | None) -> Floats:
+def tidy(pieces: Floats, unit: float | None) -> Floats:
     """Sort and join the pieces. Given the unit of length near 0, also remove slivers of rounding error."""
+    region = pieces.take(pieces[:, 0].argsort(), axis=0)
+    return region[: _join(region, unit or 0.0, 0.0 if unit is None else _SLIVER)]
 
-    def apart(left: float, right: float) -> bool:
-        return right - left > (0.0 if unit is None else _SLIVER * (unit + min(abs(left), abs(right))))
 
-    joined: list[list[float]] = []
-    for low, high in sorted(pieces):
-        if joined and not apart(joined[-1][1], low):
-            joined[-1][1] = max(joined[-1][1], high)
-        else:
-            joined.append([low, high])
-    return np.array([piece for piece in joined if apart(*piece)]).reshape(-1, 2)
+@kernel
+def _join(pieces: Floats, unit: float, sliver: float) -> int:
+    """In place, at the head of the array. Returns how many are left."""
+    count = first = 0
+    while first < len(pieces):
+        low, high, first = pieces[first, 0], pieces[first, 1], first + 1
+        while first < len(pieces) and not _are_apart(high, pieces[first, 0], unit, sliver):
+            high, first = max(high, pieces[first, 1]), first + 1
+        if _are_apart(low, high, unit, sliver):
+            pieces[count, 0], pieces[count, 1] = low, high
+            count += 1
+    return count
+
+
+@inlined
+def _are_apart(left: float, right: float, unit: float, sliver: float) -> bool:
+    return right - left > sliver * (unit + min(abs(left), abs(right)))
 
 
 def intersection(one: Floats, other: Floats) -> Floats:
@@ -36,13 +47,20 @@ def complement(region: Floats, low: float, high: float) -> Floats:
 
 def surrounds_data(region: Floats, unit: float) -> bool:
     """Whether the data lie inside a piece, and not on its edge."""
-    margin = _SLIVER * unit
-    return any(low < -margin and high > margin for low, high in region.tolist())
+    return _depth(region) > _SLIVER * unit
+
+
+@kernel
+def _depth(region: Floats) -> float:
+    """How far inside a piece the data lie: negative if they are outside them all."""
+    depth = -np.inf
+    for piece in range(len(region)):
+        depth = max(depth, min(-region[piece, 0], region[piece, 1]))
+    return depth
 
 
 def check_reaches_data(region: Floats, unit: float) -> None:
-    margin = _SLIVER * unit
-    if not any(low <= margin and high >= -margin for low, high in region.tolist()):
+    if _depth(region) < -_SLIVER * unit:
         raise NumericalError(
             "A self-check failed: the observed estimate lies outside its own truncation region, so no "
             "p-value is given. The columns are probably too nearly collinear. Exclude near-copies of columns."

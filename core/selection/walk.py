@@ -7,41 +7,44 @@ import numpy as np
 
 from core.data.layout import Layout
 from core.homotopy.envelope import Envelope, best_move
-from core.homotopy.moves import CONSTANT, RANK, STAY
+from core.homotopy.moves import STAY
 from core.homotopy.term_sets import term_set
-from core.runtime.arrays import Floats
+from core.runtime.arrays import Floats, Integers
 from core.selection.moves import cycle_error
 from core.selection.procedure import Selection, Step
+
+Scored = tuple[Floats, Floats, Floats]
+"""A model's moves, by term: the falls in RSS, the ranks gained, and a table whose highest score wins."""
+Scorer = Callable[[Integers], Scored]
 
 
 def walk_at_the_data(
     sample: Layout,
     start: list[int],
     most_steps: int | None,
-    score: Callable[[np.ndarray], tuple[Floats, Floats]],
+    score: Scorer,
     envelope: Envelope,
 ) -> Selection:
-    """Make the best move at the data until it is to stay. `score(model)` gives its moves and their scores."""
+    """Make the best move at the data until it is to stay."""
     model, term_count = set(start), len(sample.terms)
     steps: list[Step] = []
     ties: list[str] = []
-    step_at = {frozenset(model): 0}
-    tied = np.zeros(term_count + 1, np.uint8)
-    moves, scores = score(term_set(model, term_count))
+    words, tied = term_set(model, term_count), np.zeros(term_count + 1, np.uint8)
+    step_at = {words.tobytes(): 0}
+    falls, ranks, scores = score(words)
     for _ in itertools.count() if most_steps is None else range(most_steps):
         winner = best_move(scores, envelope, tied)
         if winner != STAY:
-            steps.append(
-                Step(winner, int(moves[RANK, winner]), float(moves[CONSTANT, winner]), winner not in model)
-            )
+            steps.append(Step(winner, int(ranks.item(winner)), falls.item(winner), winner not in model))
             model ^= {winner}
-            if (earlier := step_at.setdefault(frozenset(model), len(steps))) < len(steps):
+            words ^= term_set([winner], term_count)
+            if (earlier := step_at.setdefault(words.tobytes(), len(steps))) < len(steps):
                 raise cycle_error(
                     [sample.terms[term].name for term in sorted({s.term for s in steps[earlier:]})]
                 )
-            moves, scores = score(term_set(model, term_count))
+            falls, ranks, scores = score(words)
         # A rival that the move has made aliased ties along every line, which is harmless.
-        if rivals := [m for m in tied.nonzero()[0].tolist() if m == term_count or moves[RANK, m]]:
+        if rivals := [m for m in tied.nonzero()[0].tolist() if m == term_count or ranks[m]]:
             names = [
                 repr(sample.terms[m].name) if 0 <= m < term_count else "stopping" for m in (winner, *rivals)
             ]

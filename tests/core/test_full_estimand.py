@@ -8,6 +8,7 @@ from scipy import stats
 
 from core import analyze
 from core.errors import OptionError
+from core.selection.stepwise.certainty import Bounds
 from tests.support import designs, likelihoods
 from tests.support.oracle import Oracle
 
@@ -152,3 +153,31 @@ def test_a_useless_interval_is_named_with_the_remedy_that_can_work():
 def test_a_full_cox_model_needs_more_events(rows, options, is_warned):
     table, roles = likelihoods.table_for("cox", 0, n=rows)
     assert ("few_events" in [each.code for each in analyze(table, **roles, **options).warnings]) == is_warned
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"start": "full"},
+        {"criterion": "bic", "force": ["x2"]},
+        {"max_steps": 4},
+        {"robust": True},
+        {"sigma": 1},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize(("rows", "shared"), [(45, 0.0), (60, 1.5), (400, 0.5)])
+def test_skipping_what_is_certain_changes_no_figure(rows, shared, options, monkeypatch):
+    def figures():
+        result = analyze(X, y, estimand="full", **options)
+        ends = [end for each in result.coefficients for end in each.confidence_interval]
+        ends += [end for each in result.coefficients for piece in each.truncation_region for end in piece]
+        return np.array(ends + [each.p_value for each in result.coefficients], float)
+
+    random = np.random.default_rng(rows)
+    X = random.standard_normal((rows, 16)) + shared * random.standard_normal((rows, 1))
+    y = X[:, :8] @ np.linspace(-4, 4, 8) / math.sqrt(rows) + random.standard_normal(rows)
+    bounded = figures()
+    monkeypatch.setattr(Bounds, "apply_to", lambda *_: False)
+    np.testing.assert_allclose(bounded, figures(), rtol=1e-9)

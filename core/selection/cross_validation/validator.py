@@ -90,9 +90,9 @@ class Validator:
         """Each candidate's tracer, kept to where it wins. The folds matter only where those disagree."""
 
         def trace(low: float, high: float, law: Law) -> Floats:
-            regions = [tidy(each(low, high, law).tolist(), None) for each in tracers]
+            regions = [tidy(each(low, high, law), None) for each in tracers]
             found = [agreed := reduce(intersection, regions)]
-            some = tidy(np.concatenate(regions).tolist(), None)
+            some = tidy(np.concatenate(regions), None)
             if len(disputed := intersection(some, complement(agreed, low, high))):
                 spans, winners = self._winners(line, disputed)
                 found += [intersection(regions[each], spans[winners == each]) for each in np.unique(winners)]

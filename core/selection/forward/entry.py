@@ -6,7 +6,7 @@ from core.homotopy.fit import load_line
 from core.homotopy.frontier import make_frontier, with_room
 from core.homotopy.gram import private_copy
 from core.homotopy.term_sets import term_set
-from core.homotopy.tree import forget_values, make_tree
+from core.homotopy.tree import NO_TREE
 from core.inference.laws import Law
 from core.linear.system import Line
 from core.runtime.arrays import Floats
@@ -29,14 +29,12 @@ class Entry:
         )
         goal = ForwardGoal(start, needed, np.zeros(steps, np.int64), False, np.empty(0))
         cross = self._problem.system.cross_along(line, search.fit.gram)
-        tree = make_tree(search.fit.gram, np.empty(0, np.int64))
 
         def trace(low: float, high: float, _: Law) -> Floats:
             def attempt(capacity: int) -> Floats:
                 load_line(search.fit, cross)
-                forget_values(tree)
                 pieces, children, found = (make_frontier(capacity, start) for _ in range(3))
-                trace_until_entered(search, tree, goal, np.array([[low, high]]), pieces, children, found)
+                trace_until_entered(search, NO_TREE, goal, np.array([[low, high]]), pieces, children, found)
                 return found.spans[: found.filled[0]]
 
             search.envelope.magnitudes[:2] = line.lengths()

@@ -1,17 +1,17 @@
 """Forward selection: a fixed number of additions, by the fall in RSS or by correlation with the residual."""
 
-from functools import lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from core.homotopy.fit import ALIASED, load_line, make_fit, move_to, residual_sum
-from core.homotopy.frontier import Frontier, make_frontier, with_room
+from core.homotopy.frontier import Frontiers, with_room
 from core.homotopy.gram import Gram, columns_of, restricted_to, with_rows
 from core.homotopy.marginality import margin_pairs, pairs_among
 from core.homotopy.moves import CONSTANT, RANK
 from core.homotopy.term_sets import term_set
-from core.homotopy.tree import Tree, forget_values, make_tree
+from core.homotopy.tree import NO_TREE, Tree, forget_values, make_tree
 from core.inference.laws import Law
 from core.linear.system import AT_THE_DATA, Line
 from core.runtime.arrays import Floats, Integers
@@ -28,15 +28,20 @@ from core.selection.forward.search import (
 )
 from core.selection.problem import Problem
 from core.selection.procedure import Procedure, Tracer, shortfall_warnings
-from core.selection.walk import residual_sums, walk_at_the_data
+from core.selection.walk import Scored, residual_sums, walk_at_the_data
 
 _LARGEST_SHORTLIST = 0.25  # as a share of the terms; a longer one saves less than it costs
 _FEWEST_SCREENED = 250  # terms; fewer are quicker to search among than to screen in a second pass
 _LEAST_SCREENED_LENGTH = 1e-6  # squared; a column with less left is too nearly aliased for a bound
 _SAFETY = 1.001  # on a bound, for rounding errors
 
-Tools = tuple[ForwardSearch, Tree]
-"""What one thread traces a subproblem with."""
+
+class Tools(NamedTuple):
+    """What one thread traces a subproblem with."""
+
+    search: ForwardSearch
+    tree: Tree
+    frontiers: Frontiers
 
 
 class Subproblem(NamedTuple):
@@ -55,50 +60,44 @@ class Forward(Procedure):
 
     def __init__(self, problem: Problem, steps: int, *, by_correlation: bool) -> None:
         self._problem, self._rule = problem, make_rule(problem, by_correlation)
-        self._steps, self.entry = steps, Entry(problem, self._rule)
-        search = self._select(self._steps)
+        self._steps, search = steps, self._select(steps)
         # A piece that adds a term outside the selected model is dead, so only its columns are ever swept.
         self._swept = columns_of(problem.system.gram, self.selection.terms)
         self._gram = with_rows(problem.system.gram, self._swept)
-        self._models_recur = _has_few_wide_terms(
-            [problem.sample.terms[term].width for term in self.selection.terms]
-        )
         terms, self._bounds = self._shortlist(search)
         self._first = self._subproblem(terms)
         self._first_tools = per_thread(lambda: self._make_tools(self._first))
-        self._frontiers = per_thread(lambda: lru_cache(_make_frontiers))
         self._no_rivals = make_rivals(self._gram, np.empty((2, 0)), np.empty(0), self._first.columns)
+
+    @cached_property
+    def entry(self) -> Entry:
+        return Entry(self._problem, self._rule)
 
     def along(self, line: Line) -> Tracer:
         cross, lengths = self._problem.system.cross_along(line, self._gram), line.lengths()
 
-        def run(subproblem: Subproblem, tools: Tools, spans: Floats, rivals: Rivals) -> Floats:
-            search, tree = tools
-
-            def attempt(capacity: int) -> Floats:
-                load_line(search.fit, cross.take(subproblem.columns, axis=1))
-                forget_values(tree)
-                frontiers = self._frontiers()(capacity, len(subproblem.goal.model))
-                trace(search, tree, subproblem.goal, rivals, spans, *frontiers)
-                odd = len(subproblem.goal.path) % 2
-                found = frontiers[odd].spans[: frontiers[odd].filled[0]]
-                return (found[::-1] if odd else found).copy()
-
+        def attempt(capacity: int, among: Subproblem, tools: Tools, spans: Floats, rivals: Rivals) -> Floats:
+            search, tree, frontiers = tools
+            load_line(search.fit, cross if among.gram is self._gram else cross.take(among.columns, axis=1))
+            forget_values(tree)
             search.envelope.magnitudes[:2] = lengths
-            return with_room(attempt)
+            trace(search, tree, among.goal, rivals, spans, *frontiers[capacity])
+            odd = len(among.goal.path) % 2
+            found = frontiers[capacity][odd]
+            return found.spans[: found.filled[0]][:: -1 if odd else 1].copy()
 
         def trace_line(low: float, high: float, _: Law) -> Floats:
             first, tools = self._first, self._first_tools()
-            spans = run(first, tools, np.array([[low, high]]), self._no_rivals)
+            spans = with_room(attempt, first, tools, np.array([[low, high]]), self._no_rivals)
             if len(self._bounds) == 0:
                 return spans
             rivals = make_rivals(self._gram, cross, self._bounds, first.columns)
-            run(first, tools, spans, rivals)
+            with_room(attempt, first, tools, spans, rivals)
             challengers = self._gram.starts.searchsorted((rivals.challenges * self._bounds).nonzero()[0])
             if len(challengers) == 0:
                 return spans
             last = self._subproblem(np.union1d(first.terms, challengers))
-            return run(last, self._make_tools(last), spans, self._no_rivals)
+            return with_room(attempt, last, self._make_tools(last), spans, self._no_rivals)
 
         return trace_line
 
@@ -106,25 +105,25 @@ class Forward(Procedure):
         return self.entry.along(line, columns, self._steps)
 
     def _make_tools(self, subproblem: Subproblem) -> Tools:
-        search = make_search(
-            subproblem.gram, self._problem.control.stop_flag, subproblem.rule, len(self._swept)
-        )
-        order = np.concatenate([np.arange(self._problem.sample.forced_count), subproblem.goal.path])
-        return search, make_tree(subproblem.gram, order if self._models_recur else order[:0])
+        gram, goal, sample = subproblem.gram, subproblem.goal, self._problem.sample
+        search = make_search(gram, self._problem.control.stop_flag, subproblem.rule, len(self._swept))
+        tree = NO_TREE
+        if _has_few_wide_terms([sample.terms[term].width for term in self.selection.terms]):
+            tree = make_tree(gram, np.concatenate([np.arange(sample.forced_count), goal.path]))
+        return Tools(search, tree, Frontiers(2, goal.model))
 
     def _select(self, steps: int) -> ForwardSearch:
         """Sets the selection and its signs. Returns the search, which stands at the selected model."""
         problem, sample, system = self._problem, self._problem.sample, self._problem.system
         search = make_search(system.gram, problem.control.stop_flag, self._rule)
         load_line(search.fit, system.cross_along(AT_THE_DATA, system.gram))
-        positives, moves = [], np.empty_like(search.scores)
+        positives, scored = [], (search.falls, search.scores[RANK], search.scores)
 
-        def score(model: Integers) -> tuple[Floats, Floats]:
+        def score(model: Integers) -> Scored:
             score_additions(search, model)
             if problem.held.signs:
                 positives.append(search.fit.value[0] > 0)
-            moves[CONSTANT], moves[RANK] = search.falls, search.scores[RANK]
-            return moves, search.scores
+            return scored
 
         forced = list(range(sample.forced_count))
         self.selection = selection = walk_at_the_data(sample, forced, steps, score, search.envelope)
@@ -192,7 +191,3 @@ def _has_few_wide_terms(widths: list[int]) -> bool:
     """Far out on a line, terms enter in any order. So a `Tree` pays only if a few have most columns."""
     total = sum(widths)
     return total >= 5 * len(widths) and total * total <= 8 * sum(width * width for width in widths)
-
-
-def _make_frontiers(capacity: int, words: int) -> list[Frontier]:
-    return [make_frontier(capacity, np.empty(words, np.int64)) for _ in range(2)]

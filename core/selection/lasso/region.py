@@ -86,4 +86,4 @@ class ActiveColumns:
 
 
 def _joined(spans: Floats, within: Floats) -> Floats:
-    return tidy(intersection(spans, within).tolist(), None)
+    return tidy(intersection(spans, within), None)

@@ -1,7 +1,5 @@
 """What stepwise selection needs to walk from its first model to its last at the data."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from core.data.layout import Layout
@@ -10,16 +8,14 @@ from core.homotopy.envelope import FORBIDDEN
 from core.homotopy.frontier import Frontier
 from core.homotopy.moves import CONSTANT, RANK, SLACK, STAY
 from core.homotopy.term_sets import term_set
-from core.homotopy.tree import make_tree
+from core.homotopy.tree import NO_TREE
 from core.records import Notice
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import Integers
 from core.selection.problem import Problem
 from core.selection.procedure import aliased_start_warnings
 from core.selection.stepwise.memo import TERM, forget, newest_list
 from core.selection.stepwise.search import StepwiseGoal, StepwiseSearch, trace
-
-Scorer = Callable[[Integers], tuple[Floats, Floats]]
-"""For a model, two tables by term: its moves, and scores of which the highest is the move to make."""
+from core.selection.walk import Scored, Scorer
 
 _BELOW_ANY_FALL = -2.0  # as the response has unit length
 
@@ -27,22 +23,22 @@ _BELOW_ANY_FALL = -2.0  # as the response has unit length
 def scorer(search: StepwiseSearch, frontiers: list[Frontier]) -> Scorer:
     """Scoring is one step of tracing the line that doesn't move, which `search` must hold."""
     no_terms, by_term = np.empty(0, np.int64), np.zeros_like(search.scores)
-    no_tree, by_thresholds = make_tree(search.fit.gram, no_terms), search.criterion.by_thresholds
+    by_thresholds = search.criterion.by_thresholds
     by_listed_move = search.cell.falls if by_thresholds else search.scores
     by_term[CONSTANT, STAY] = _BELOW_ANY_FALL if by_thresholds else 0.0
 
-    start = np.empty_like(search.fit.model)
+    start, falls, ranks = np.empty_like(search.fit.model), search.moves[CONSTANT], search.moves[RANK]
     one_step = StepwiseGoal(start, start, no_terms, in_order=False, most_steps=1, capped=True)
 
-    def score(model: Integers) -> tuple[Floats, Floats]:
+    def score(model: Integers) -> Scored:
         forget(search.memo)
         start[:] = model
-        trace(search, no_tree, one_step, -1.0, 1.0, *frontiers)
+        trace(search, NO_TREE, one_step, -1.0, 1.0, *frontiers)
         terms = newest_list(search.memo)[:STAY, TERM].astype(np.int64)
         by_term[CONSTANT, :STAY] = FORBIDDEN
         for row in (CONSTANT, SLACK):
             by_term[row, terms] = by_listed_move[row, : len(terms)]
-        return search.moves, by_term
+        return falls, ranks, by_term
 
     return score
 
@@ -65,9 +61,9 @@ def full_start(problem: Problem, score: Scorer) -> tuple[list[int], list[Notice]
 
 def without_redundant(sample: Layout, start: list[int], score: Scorer) -> list[int]:
     while True:
-        moves, _ = score(term_set(start, len(sample.terms)))
+        _, ranks, _ = score(term_set(start, len(sample.terms)))
         held = {margin for term in start for margin in sample.terms[term].margins}
         free = [term for term in start[sample.forced_count :] if term not in held]
-        if not (redundant := [term for term in free if moves[RANK, term] == 0]):
+        if not (redundant := [term for term in free if ranks[term] == 0]):
             return start
         start.remove(redundant[-1])

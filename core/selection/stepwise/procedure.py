@@ -1,14 +1,14 @@
 """Stepwise selection on least squares: by AIC, BIC or any penalty as R's step() does it, or by p-values."""
 
 import math
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from core.homotopy.blocks import make_blocks
 from core.homotopy.envelope import make_envelope
 from core.homotopy.fit import SIZE, load_line, make_fit, residual_sum
-from core.homotopy.frontier import FIRST_CAPACITY, Frontier, make_frontier, with_room
+from core.homotopy.frontier import FIRST_CAPACITY, Frontiers, with_room
 from core.homotopy.gram import private_copy
 from core.homotopy.marginality import margin_pairs
 from core.homotopy.moves import STAY, make_table
@@ -23,7 +23,7 @@ from core.runtime.threads import per_thread
 from core.selection.problem import Problem
 from core.selection.procedure import Procedure, Selection, Tracer
 from core.selection.stepwise.at_the_data import full_start, scorer, without_redundant
-from core.selection.stepwise.certainty import Certainty
+from core.selection.stepwise.certainty import NO_FLOOR, Bounds, Certainty, Quadratic
 from core.selection.stepwise.memo import forget, make_memo
 from core.selection.stepwise.rules import Setting, make_scoring
 from core.selection.stepwise.search import Scope, StepwiseGoal, StepwiseSearch, trace
@@ -60,7 +60,7 @@ class Stepwise(Procedure):
         endless = 1000 + 100 * len(sample.terms)
         cap = None if walk.most_steps is None or walk.most_steps > endless else walk.most_steps
         self._search = per_thread(self._make_search)
-        self._frontiers = per_thread(lambda: lru_cache(self._make_frontiers))
+        self._frontiers = per_thread(lambda: Frontiers(4, self._search().fit.model))
         start, self.selection = self._select(cap)
         self._goal = StepwiseGoal(
             start=term_set(start, len(sample.terms)),
@@ -79,44 +79,37 @@ class Stepwise(Procedure):
     def along_keeping(self, line: Line, columns: list[int]) -> Tracer:
         sample = self._problem.sample
         needed = term_set(sample.terms_of(columns), len(sample.terms))
-        trace_line = self._towards(self._goal._replace(model=needed, is_partial=True), line)
-        if (
-            len(columns) > 1
-            or self._goal.capped
-            or not (self._scope.adds and Certainty.applies(self._problem, line))
-        ):
-            return trace_line
-        certainty = Certainty(self._problem, self._rule.criterion, columns[0], line)
+        certainty = self._bounds.along(line, columns[0]) if len(columns) == 1 and self._bounds else None
+        return self._towards(self._goal._replace(model=needed, is_partial=True), line, certainty)
 
-        def trace_doubtful(low: float, high: float, law: Law) -> Floats:
-            base = max(self._total_squares(line, law, t) for t in (low, high)) if self._unknown_sigma else 1.0
-            first, last = certainty.doubtful(low, high, base)
-            certain = np.array([[low, first], [last, high]])
-            traced = trace_line(first, last, law) if first < last else certain[:0]
-            return np.concatenate([traced, certain[certain[:, 0] < certain[:, 1]]])
-
-        return trace_doubtful
-
-    def _total_squares(self, line: Line, law: Law, t: float) -> float:
-        """‖y(t)‖², which no model's RSS is above. It is convex in t, so it is largest at an end of a span."""
-        t, weights = t + line.origin, line.weights
-        total = 1 + t * (
-            2 * float(self._system.cross @ weights) + t * float(weights @ self._system.gram.rows @ weights)
+    @cached_property
+    def _bounds(self) -> Bounds | None:
+        problem, full = self._problem, self._problem.full_model
+        if full is None or not Bounds.apply_to(problem, full):
+            return None
+        return Bounds(
+            problem, full, self._rule.criterion, can_always_add=self._scope.adds and not self._goal.capped
         )
-        return total - self.depends_on_null * self._sigma**2 * t * (t + 2 * law.observed)
 
-    def _towards(self, goal: StepwiseGoal, line: Line) -> Tracer:
-        search, tree, frontiers_for = self._aim(line), self._tree(), self._frontiers()
+    def _towards(self, goal: StepwiseGoal, line: Line, certainty: Certainty | None = None) -> Tracer:
+        search, tree, frontiers = self._aim(line), self._tree(), self._frontiers()
         forget_values(tree)
+        search.floor[:] = NO_FLOOR
+
+        def attempt(capacity: int, low: float, high: float) -> Floats:
+            starts, pieces, children, found = frontiers[capacity]
+            trace(search, tree, goal, low, high, starts, pieces, children, found)
+            return found.spans[: found.filled[0]]
 
         def trace_line(low: float, high: float, law: Law) -> Floats:
-            def attempt(capacity: int) -> Floats:
-                starts, pieces, children, found = frontiers_for(capacity)
-                trace(search, tree, goal, low, high, starts, pieces, children, found)
-                return found.spans[: found.filled[0]].copy()
-
-            self._set_noise(search, line, law)
-            return with_room(attempt)
+            search.noise[:] = noise = self._noise(line, law)
+            if certainty is None:
+                return with_room(attempt, low, high).copy()
+            first, last = certainty.doubtful(low, high, noise)
+            if first >= last:
+                return np.array([[low, high]])
+            search.floor[:] = certainty.floor(first, last, noise)
+            return np.concatenate([with_room(attempt, first, last), [[low, first], [last, high]]])
 
         return trace_line
 
@@ -124,8 +117,8 @@ class Stepwise(Procedure):
         """The first model, and the selection from there."""
         problem, sample = self._problem, self._problem.sample
         search = self._aim(AT_THE_DATA)
-        self._set_noise(search, AT_THE_DATA, Law(0.0, problem.noise.df or math.inf))
-        score = scorer(search, self._frontiers()(FIRST_CAPACITY))
+        search.noise[:] = self._noise(AT_THE_DATA, Law(0.0, problem.noise.df or math.inf))
+        score = scorer(search, self._frontiers()[FIRST_CAPACITY])
         start, warnings = list(range(sample.forced_count)), list[Notice]()
         if self._starts_full:
             start, warnings = full_start(problem, score)
@@ -162,11 +155,9 @@ class Stepwise(Procedure):
             envelope=envelope,
             cell=make_cell(term_count, envelope.magnitudes),
             full_coefficients=np.zeros_like(fit.cross),
-            noise=np.array([1.0, 0.0, 0.0]),
+            noise=np.empty(3),
+            floor=np.zeros(3),
         )
-
-    def _make_frontiers(self, capacity: int) -> list[Frontier]:
-        return [make_frontier(capacity, self._search().fit.model) for _ in range(4)]
 
     def _aim(self, line: Line) -> StepwiseSearch:
         search = self._search()
@@ -180,15 +171,14 @@ class Stepwise(Procedure):
             search.full_coefficients[:] = line.pair(self._problem.full_model.coefficients, slope)
         return search
 
-    def _set_noise(self, search: StepwiseSearch, line: Line, law: Law) -> None:
+    def _noise(self, line: Line, law: Law) -> Quadratic:
         """E(t) = σ̂²·(R² − x²), with R² held fixed and x the statistic at t."""
         if self.depends_on_null:
             variance, origin = self._sigma**2, line.origin
             moving = variance if len(line.columns) else 0.0
             at_origin = variance * (law.residual_df - origin * (origin + 2 * law.observed))
-            search.noise[:] = at_origin, -2 * moving * (law.observed + origin), -moving
-        elif self._unknown_sigma:  # the line leaves E as observed
-            search.noise[:] = self._problem.noise.rss, 0.0, 0.0
+            return at_origin, -2 * moving * (law.observed + origin), -moving
+        return self._problem.noise.rss if self._unknown_sigma else 1.0, 0.0, 0.0  # the line leaves E alone
 
 
 def _most_shared_first(start: list[int], selection: Selection, term_count: int) -> Integers:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from core.errors import NumericalError
 from core.homotopy import term_sets
 from core.homotopy.blocks import Blocks
-from core.homotopy.envelope import FORBIDDEN, Envelope, split_among
+from core.homotopy.envelope import FORBIDDEN, Envelope, is_ever_positive, split_among
 from core.homotopy.fit import DORMANT, SIZE, Fit, poll
 from core.homotopy.frontier import Frontier, in_turn, push
 from core.homotopy.marginality import forbid_by_margins
@@ -18,6 +18,8 @@ from core.runtime.references import by_reference
 from core.selection.stepwise.criterion import MoveCosts, score, set_penalty
 from core.selection.stepwise.memo import TERM, Memo, look_up, shortlist
 from core.selection.stepwise.thresholds import Cell, split_by_thresholds
+
+_LARGEST_PENALTY = 1e6  # as a factor on the RSS, whose rounding errors it magnifies
 
 
 @by_reference
@@ -44,6 +46,7 @@ class StepwiseSearch(NamedTuple):
     cell: Cell
     full_coefficients: Floats  # 2×p: the full model's, along the line
     noise: Floats  # the full model's RSS E(t), as a quadratic; the constant 1 when sigma is known
+    floor: Floats  # a quadratic under the criterion of all models that miss the goal, or zeros
 
 
 @by_reference
@@ -75,7 +78,7 @@ def trace(
     if goal.capped or goal.is_partial:
         push(starts, low, high, goal.start, STAY)
     else:  # the search can end only at a local optimum
-        for part in range(_split(search, tree, goal.model, low, high)):
+        for part in range(_split(search, tree, goal.model, low, high)[0]):
             if envelope.winners[part] == STAY:
                 push(starts, envelope.ends[part], envelope.ends[part + 1], goal.start, STAY)
     # One at a time, since pieces that are far apart on the line have very different models.
@@ -100,8 +103,11 @@ def _follow(
             return
         children.filled[0] = 0
         for piece in range(pieces.filled[0] - 1, -1, -1):
-            model = pieces.models[piece]
-            count = _split(search, tree, model, pieces.spans[piece, 0], pieces.spans[piece, 1])
+            model, low, high = pieces.models[piece], pieces.spans[piece, 0], pieces.spans[piece, 1]
+            count, entry = _split(search, tree, model, low, high)
+            if search.floor[CONSTANT] and _is_below_floor(search, entry, low, high):
+                push(found, low, high, goal.model, STAY)
+                continue
             for index in range(count):
                 part = in_turn(index, count, step)
                 move, left, right = envelope.winners[part], envelope.ends[part], envelope.ends[part + 1]
@@ -144,9 +150,21 @@ def _meets(goal: StepwiseGoal, model: Integers) -> bool:
     return term_sets.covers(model, goal.model) if goal.is_partial else term_sets.same(model, goal.model)
 
 
+@inlined
+def _is_below_floor(search: StepwiseSearch, entry: int, low: float, high: float) -> bool:
+    """Whether the criterion of the entry's model is, on the whole span. It will then never miss the goal."""
+    stay, noise, floor = search.memo.moves[search.memo.extents[entry, 1] - 1], search.noise, search.floor
+    penalty = search.criterion.inflation[1] ** int(stay[RANK] - search.scope.forced_count)
+    constant = (noise[CONSTANT] + stay[CONSTANT]) * penalty - floor[CONSTANT]
+    linear = (noise[LINEAR] + stay[LINEAR]) * penalty - floor[LINEAR]
+    square = (noise[SQUARE] + stay[SQUARE]) * penalty - floor[SQUARE]
+    return penalty < _LARGEST_PENALTY and not is_ever_positive(constant, linear, square, low, high)
+
+
 @subkernel
-def _split(search: StepwiseSearch, tree: Tree, model: Integers, low: float, high: float) -> int:
-    """Divide [low, high] among the moves from `model`, in the search's envelope."""
+def _split(search: StepwiseSearch, tree: Tree, model: Integers, low: float, high: float) -> tuple[int, int]:
+    """Divide [low, high] among the moves from `model`, in the search's envelope. Returns the number of parts,
+    and the model's entry in the memo."""
     poll(search.fit.stop_flag)
     entry = look_up(search.memo, model)
     span, envelope = search.memo.spans[entry], search.envelope
@@ -162,7 +180,7 @@ def _split(search: StepwiseSearch, tree: Tree, model: Integers, low: float, high
         count = split_among(search.scores, len(moves) - 1, low, high, envelope)
     for part in range(count):
         envelope.winners[part] = int(moves[envelope.winners[part], TERM])
-    return count
+    return count, entry
 
 
 @inlined
