@@ -5,6 +5,8 @@ which only validates requests or renders results starts quickly.
 """
 
 from collections.abc import Mapping
+from itertools import chain
+from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple
 
 from pydantic import BaseModel
@@ -68,7 +70,7 @@ def refuse_foreign_options(
     options: BaseModel, kind: str, chosen: Choice, kin: Mapping[str, type[Choice]]
 ) -> None:
     """Raise `OptionError` for an option that belongs to another choice of this `kind`."""
-    of_any = {name for choice in kin.values() for name in choice.accepts}
+    of_any = chain.from_iterable(map(attrgetter("accepts"), kin.values()))
     for name in sorted(options.model_fields_set.intersection(of_any).difference(chosen.accepts)):
         if getattr(options, name) is not None:
             owners = [owner for owner, choice in kin.items() if name in choice.accepts]

@@ -17,4 +17,6 @@ CONDITIONINGS: dict[str, type[Conditioning]] = {
 
 
 def conditioning_of(options: OptionSet) -> Conditioning:
-    return (Full if options.estimand == "full" else CONDITIONINGS[options.conditioning])(options)
+    """The first that the options ask for. An estimand of its own goes before a conditioning's name."""
+    kinds: list[type[Conditioning]] = [Full, *CONDITIONINGS.values()]
+    return next(each for each in kinds if each.is_chosen(options))(options)

@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from core.choice import Source
-from core.conditionings.conditioning import Conditioning, StudyMaker
+from core.conditionings.conditioning import Conditioning, StudyMaker, Tester
 from core.conditionings.findings import Findings, TestResult
 from core.conditionings.fragility import USE_HYBRID
 from core.data.design import Design
@@ -17,7 +16,6 @@ from core.families.study import Estimates, Statistic, Statistics, Study
 from core.noise import NoiseModel
 from core.phrases import counted
 from core.records import Notice
-from core.runtime.control import Control
 from core.selection.procedure import Procedure, Selection
 
 _DEFAULT_RESERVE = 0.25
@@ -44,10 +42,7 @@ class Carve(Conditioning):
     def select(self, make_study: StudyMaker, design: Design) -> Selection:
         return self._perturbed(make_study(None), self._gamma).select().selection
 
-    def infer(self, make_study: StudyMaker, design: Design, control: Control) -> Findings:
-        from core.conditionings.testing import run_tests
-
-        study = make_study(None)
+    def select_and_estimate(self, study: Study) -> tuple[Procedure, Estimates]:
         perturbed = self._perturbed(study, self._gamma)
         procedure = perturbed.select()
         selection = procedure.selection
@@ -59,25 +54,27 @@ class Carve(Conditioning):
         statistics = Statistics(
             _paired(own.coefficients, seen.coefficients), _paired(own.contrasts, seen.contrasts), factors
         )
-        estimates = replace(estimates, statistics=statistics)
-        outcomes = run_tests(statistics, partial(self.test, study, procedure), control)
-        findings = Findings(study.layout, selection, estimates, study.describe(selection), outcomes, [])
-        return replace(
-            findings, warnings=[*study.warnings, *_few_df(estimates), *self.review(study, findings)]
-        )
+        return procedure, replace(estimates, statistics=statistics)
 
-    def test(self, study: Study, procedure: Procedure, statistic: Statistic) -> TestResult:
+    def tester(self, study: Study, procedure: Procedure) -> Tester:
         from core.conditionings.testing import ordinary_test, pivot_of, selective_test
         from core.inference.carved_pivot import CarvedPivot
+        from core.inference.pivots import Pivot
         from core.inference.signed_root import CarvedRootPivot
 
-        law, seen = statistic.law, statistic.perturbed
-        if law is None or seen is None or seen.law is None:
-            return ordinary_test(pivot_of(statistic, partial(self.pivot, study)))
-        stretch = (seen.std_error or 0.0) / (statistic.std_error or 1.0)
-        parts = law, seen.law, stretch, self._gamma, self.options.confidence
-        pivot = CarvedRootPivot(statistic.root(), *parts) if statistic.root else CarvedPivot(*parts)
-        return selective_test(procedure, seen.line, pivot)
+        def test(statistic: Statistic) -> TestResult:
+            law, seen, confidence = statistic.law, statistic.perturbed, self.options.confidence
+            if law is None or seen is None or seen.law is None:
+                return ordinary_test(pivot_of(statistic, Pivot, confidence))
+            stretch = (seen.std_error or 0.0) / (statistic.std_error or 1.0)
+            parts = law, seen.law, stretch, self._gamma, confidence
+            pivot = CarvedRootPivot(statistic.root(), *parts) if statistic.root else CarvedPivot(*parts)
+            return selective_test(procedure, seen.line, pivot)
+
+        return test
+
+    def review(self, study: Study, findings: Findings) -> list[Notice]:
+        return [*_few_df(findings.estimates), *super().review(study, findings)]
 
     def caveat(self, noise: NoiseModel) -> str:
         return "the added noise is scaled by an estimate of sigma" if noise.is_exact_t else ""

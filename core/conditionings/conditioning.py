@@ -1,27 +1,23 @@
 """The seam for conditionings."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from core.choice import Choice
 from core.conditionings.findings import Findings, TestResult
 from core.conditionings.fragility import fragile_warnings
 from core.data.design import Design
-from core.families.study import Statistic, Study
+from core.families.study import Estimates, Statistic, Study
 from core.noise import NoiseModel
 from core.records import Notice
 from core.runtime.arrays import Integers
 from core.runtime.control import Control
+from core.schema import OptionSet
 from core.selection.procedure import Held, Procedure, Selection
-
-if TYPE_CHECKING:
-    from core.inference.laws import Law
-    from core.inference.pivots import Pivot
 
 StudyMaker = Callable[[Integers | None], Study]
 """Gives the `Study` of some rows of the design, or of all."""
+Tester = Callable[[Statistic], TestResult]
 
 
 class Conditioning(Choice):
@@ -45,6 +41,10 @@ class Conditioning(Choice):
         """How many rows select, and the words that say which, if not all."""
         return len(design.response), ""
 
+    @classmethod
+    def is_chosen(cls, options: OptionSet) -> bool:
+        return options.conditioning == cls.name
+
     def select(self, make_study: StudyMaker, design: Design) -> Selection:
         """What `infer` would select, without its tests."""
         return make_study(None).select().selection
@@ -54,23 +54,23 @@ class Conditioning(Choice):
         from core.conditionings.testing import run_tests
 
         study = make_study(None)
+        procedure, estimates = self.select_and_estimate(study)
+        selection = procedure.selection
+        outcomes = run_tests(estimates.statistics, self.tester(study, procedure), control)
+        findings = Findings(study.layout, selection, estimates, study.describe(selection), outcomes, [])
+        findings.warnings.extend([*study.warnings, *self.review(study, findings)])
+        return findings
+
+    def select_and_estimate(self, study: Study) -> tuple[Procedure, Estimates]:
         procedure = study.select()
-        estimates = study.estimate(procedure.selection, in_full=self.needs_full_model)
-        outcomes = run_tests(estimates.statistics, partial(self.test, study, procedure), control)
-        findings = Findings(
-            study.layout, procedure.selection, estimates, study.describe(procedure.selection), outcomes, []
-        )
-        return replace(findings, warnings=[*study.warnings, *self.review(study, findings)])
+        return procedure, study.estimate(procedure.selection, in_full=self.needs_full_model)
 
-    def test(self, study: Study, procedure: Procedure, statistic: Statistic) -> TestResult:
+    def tester(self, study: Study, procedure: Procedure) -> Tester:
         from core.conditionings.testing import pivot_of, selective_test
-
-        return selective_test(procedure, statistic.line, pivot_of(statistic, partial(self.pivot, study)))
-
-    def pivot(self, study: Study, law: "Law") -> "Pivot":
         from core.inference.pivots import Pivot
 
-        return Pivot(law, self.options.confidence)
+        confidence = self.options.confidence
+        return lambda each: selective_test(procedure, each.line, pivot_of(each, Pivot, confidence))
 
     def review(self, study: Study, findings: Findings) -> list[Notice]:
         """Warnings where another conditioning, or another estimand, would serve better."""

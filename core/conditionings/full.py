@@ -3,22 +3,18 @@
 That coefficient doesn't depend on what else was kept, so only one thing is held fixed: that it was selected.
 """
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from core.choice import Room, Source
-from core.conditionings.conditioning import Conditioning
+from core.conditionings.conditioning import Conditioning, Tester
 from core.conditionings.findings import Findings, TestResult
 from core.data.design import Design
 from core.errors import OptionError
 from core.families.study import Statistic, Study
 from core.phrases import counted
 from core.records import Notice
+from core.schema import OptionSet
 from core.selection.procedure import Procedure
-
-if TYPE_CHECKING:
-    from core.inference.laws import Law
-    from core.inference.pivots import Pivot
 
 
 class Full(Conditioning):
@@ -34,6 +30,10 @@ class Full(Conditioning):
             "More powerful post-selection inference, with application to the lasso. arXiv:1801.09037",
         ),
     )
+
+    @classmethod
+    def is_chosen(cls, options: OptionSet) -> bool:
+        return options.estimand == "full"
 
     def defaults(self) -> dict[str, Any]:
         if self.options.conditioning != self.name:
@@ -53,19 +53,22 @@ class Full(Conditioning):
                 option="estimand",
             )
 
-    def test(self, study: Study, procedure: Procedure, statistic: Statistic) -> TestResult:
+    def tester(self, study: Study, procedure: Procedure) -> Tester:
         from core.conditionings.testing import ordinary_test, pivot_of, selective_test
-
-        layout, pivot = study.layout, pivot_of(statistic, partial(self.pivot, study))
-        free = [column for column in statistic.columns if column >= layout.starts[layout.forced_count]]
-        return (
-            selective_test(procedure.keeping(free), statistic.line, pivot) if free else ordinary_test(pivot)
-        )
-
-    def pivot(self, study: Study, law: "Law") -> "Pivot":
         from core.inference.pivots import PivotWithMedian
 
-        return PivotWithMedian(law, self.options.confidence)
+        first_free = study.layout.starts[study.layout.forced_count]
+
+        def test(statistic: Statistic) -> TestResult:
+            pivot = pivot_of(statistic, PivotWithMedian, self.options.confidence)
+            free = [column for column in statistic.columns if column >= first_free]
+            return (
+                selective_test(procedure.keeping(free), statistic.line, pivot)
+                if free
+                else ordinary_test(pivot)
+            )
+
+        return test
 
     def review(self, study: Study, findings: Findings) -> list[Notice]:
         return []

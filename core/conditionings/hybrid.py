@@ -1,9 +1,10 @@
 """The same model as `model`, with intervals that are bounded at the price of a guarantee on average."""
 
 import math
+from functools import partial
 
 from core.choice import Source
-from core.conditionings.conditioning import Conditioning
+from core.conditionings.conditioning import Conditioning, Tester
 from core.conditionings.findings import Findings, TestResult
 from core.families.study import Statistic, Study
 from core.notices import notice_about
@@ -24,14 +25,17 @@ class Hybrid(Conditioning):
         ),
     )
 
-    def test(self, study: Study, procedure: Procedure, statistic: Statistic) -> TestResult:
+    def tester(self, study: Study, procedure: Procedure) -> Tester:
         from core.conditionings.testing import pivot_of, selective_test
         from core.inference.scheffe import HybridPivot
 
-        # A mean involves the intercept, so its bound must hold in one more dimension.
-        rank = study.full_rank + (study.layout.has_intercept and 0 in statistic.columns)
-        pivot = pivot_of(statistic, lambda law: HybridPivot(law, self.options.confidence, rank))
-        return selective_test(procedure, statistic.line, pivot)
+        def test(statistic: Statistic) -> TestResult:
+            # A mean involves the intercept, so its bound must hold in one more dimension.
+            rank = study.full_rank + (study.layout.has_intercept and 0 in statistic.columns)
+            pivot = pivot_of(statistic, partial(HybridPivot, rank=rank), self.options.confidence)
+            return selective_test(procedure, statistic.line, pivot)
+
+        return test
 
     def review(self, study: Study, findings: Findings) -> list[Notice]:
         from core.inference.scheffe import SHARE_OF_ALPHA

@@ -1,6 +1,5 @@
 """Data splitting: select on a random half of the rows, and run ordinary tests on the other half."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,13 +56,16 @@ class Split(Conditioning):
 
     def infer(self, make_study: StudyMaker, design: Design, control: Control) -> Findings:
         from core.conditionings.testing import ordinary_test, pivot_of, run_tests
+        from core.inference.pivots import Pivot
 
         first, second = halves(design)
         whole, selecting, testing = make_study(None), make_study(first), make_study(second)
         selection = selecting.select().selection
         estimates = testing.estimate(selection, held_out=True)
-        plain = partial(self.pivot, testing)
-        outcomes = run_tests(estimates.statistics, lambda each: ordinary_test(pivot_of(each, plain)), control)
+        confidence = self.options.confidence
+        outcomes = run_tests(
+            estimates.statistics, lambda each: ordinary_test(pivot_of(each, Pivot, confidence)), control
+        )
         message = (
             f"The model was selected on {len(first)} rows, and estimated and tested on the other "
             f"{len(second)}. Another seed gives another split. {selecting.selection_note}"

@@ -51,10 +51,12 @@ def run_tests(
     return outcomes
 
 
-def pivot_of(statistic: Statistic, make: Callable[[Law], Pivot]) -> Pivot:
-    """`make` gives the conditioning's pivot for a normal estimate."""
+def pivot_of(statistic: Statistic, kind: Callable[[Law, float], Pivot], confidence: float) -> Pivot:
+    """`kind` makes the conditioning's pivot for a normal estimate, from its law and the confidence."""
     assert statistic.law is not None
-    return RootPivot(statistic.law, statistic.root(), make) if statistic.root else make(statistic.law)
+    if statistic.root:
+        return RootPivot(statistic.law, statistic.root(), lambda law: kind(law, confidence))
+    return kind(statistic.law, confidence)
 
 
 def ordinary_test(pivot: Pivot) -> TestResult:

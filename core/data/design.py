@@ -1,5 +1,6 @@
 """A validated request: numbers, terms and options, ready to be stored or solved."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -111,13 +112,23 @@ class Design:
     @cached_property
     def widths(self) -> NDArray[np.int64]:
         """By term: its number of coefficients."""
-        return np.array([term.width for term in self.terms], np.int64)
+        return np.array([term.width if term.levels or term.parts else 1 for term in self.terms], np.int64)
+
+    @cached_property
+    def forced_places(self) -> list[int]:
+        return [place for place, term in enumerate(self.terms) if term.forced]
 
     @cached_property
     def value_starts(self) -> NDArray[np.int64]:
         """By term: its first column in `values`."""
         stored = np.array([len(term.parts) if term.parts else 1 for term in self.terms], np.int64)
         return stored.cumsum() - stored
+
+    def with_options(self, options: OptionSet) -> Self:
+        """Unlike `replace`, this keeps what has been worked out about the terms."""
+        changed = copy(self)
+        vars(changed)["options"] = options
+        return changed
 
     def at_rows(self, rows: NDArray[np.int64]) -> Self:
         """Each array at these rows. Labels keep their numbers, and the options stay as they are."""

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Layout:
     """With the intercept."""
     starts: Integers
     """Term k has the columns starts[k]:starts[k + 1]."""
+    margin_pairs: Integers
+    """Rows of a term and one margin of it."""
 
     @property
     def has_intercept(self) -> bool:
@@ -59,15 +62,20 @@ class Layout:
 
 
 def lay_out(design: Design) -> Layout:
-    forced = [index for index, term in enumerate(design.terms) if term.forced]
+    forced, intercept = design.forced_places, design.options.intercept
     order = forced + sorted(set(range(len(design.terms))).difference(forced))
-    intercept = design.options.intercept
-    terms = [INTERCEPT] * intercept + [design.terms[index] for index in order]
-    if any(term.margins for term in terms):
+    terms, pairs = (
+        [INTERCEPT] * intercept + list(map(design.terms.__getitem__, order)),
+        np.empty((0, 2), np.int64),
+    )
+    if any(map(attrgetter("margins"), terms)):
         places = (np.argsort(order) + intercept).tolist()
         terms = [term._replace(margins=tuple(places[margin] for margin in term.margins)) for term in terms]
-    starts = np.concatenate([np.arange(1 + intercept), intercept + design.widths[order].cumsum()])
-    return Layout(terms, [-1] * intercept + order, intercept + len(forced), starts)
+        pairs = np.array([(index, margin) for index, term in enumerate(terms) for margin in term.margins])
+    starts = np.arange(len(terms) + 1)
+    if design.widths.sum() > len(order):
+        starts[intercept + 1 :] = intercept + design.widths[order].cumsum()
+    return Layout(terms, [-1] * intercept + order, intercept + len(forced), starts, pairs)
 
 
 def design_matrix(values: Floats, layout: Layout) -> Floats:
@@ -75,9 +83,8 @@ def design_matrix(values: Floats, layout: Layout) -> Floats:
     first = int(layout.has_intercept)
     order, terms = layout.table_order[first:], layout.terms[first:]
     matrix = np.zeros((len(values), layout.starts[-1]))
-    if (
-        order == sorted(order) and matrix.shape[1] - first == values.shape[1]
-    ):  # 0/1 codes are their own dummies
+    # 0/1 codes are their own dummies.
+    if order == sorted(order) and matrix.shape[1] - first == values.shape[1]:
         matrix[:, first:] = values
         return matrix
     stored_widths = np.zeros(len(order), np.int64)

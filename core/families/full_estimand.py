@@ -20,7 +20,9 @@ def undefined_in_full(
             "degrees of freedom. Offer fewer features, or use conditioning hybrid without estimand.",
             option="estimand",
         )
-    margin_terms = {margin for term in sample.terms for margin in term.margins}
+    if full_model.has_every_column and len(sample.margin_pairs) == 0:
+        return set(), []
+    margin_terms = set(sample.margin_pairs[:, 1].tolist())
     margins = [column for column in columns if sample.term_of(column) in margin_terms]
     inseparable = inseparable_columns(system, full_model).difference(margins)
     aliased = [column for column in columns if column in inseparable]

@@ -160,11 +160,14 @@ def plotted_rows(row_count: int) -> Integers | slice:
 
 def residual_plot(fitted: Floats, residuals: Floats) -> Residuals:
     """In the order of the fitted values, which says nothing of whose row a point is."""
-    order = fitted.argsort(kind="stable")
-    return Residuals(fitted=_rounded(fitted[order]), residuals=_rounded(residuals[order]))
+    values = np.array([fitted, residuals]).take(fitted.argsort(kind="stable"), axis=1)
+    fitted_values, residual_values = map(
+        _rounded, values, values.min(axis=1).tolist(), values.max(axis=1).tolist()
+    )
+    return Residuals(fitted=fitted_values, residuals=residual_values)
 
 
-def _rounded(values: Floats) -> list[float]:
+def _rounded(values: Floats, low: float, high: float) -> list[float]:
     """To the third digit of their range."""
-    extent = float(values.max() / 2 - values.min() / 2) or abs(float(values[0])) or 1.0
+    extent = (high / 2 - low / 2) or abs(low) or 1.0
     return values.round(min(2 - math.floor(math.log10(extent)), 300)).tolist()

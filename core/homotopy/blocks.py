@@ -32,16 +32,18 @@ class Blocks(NamedTuple):
 
 
 def make_blocks(gram: Gram, capacity: int) -> Blocks:
-    sizes = (gram.starts[1:] - gram.starts[:-1]) ** 2
-    ends, column_count = sizes.cumsum(), len(gram.diagonal)
+    column_count, term_count = len(gram.diagonal), len(gram.starts) - 1
+    bounds = gram.starts
+    if len(gram.wide_terms):
+        bounds = np.append(0, (np.diff(gram.starts) ** 2).cumsum())
     return Blocks(
-        starts=ends - sizes,
-        ratios=np.empty((capacity, ends[-1])),
+        starts=bounds[:-1],
+        ratios=np.empty((capacity, bounds[-1])),
         scales=np.empty((capacity, column_count)),
-        ranks=np.empty((capacity, len(sizes)), np.int64),
-        slacks=np.empty((capacity, len(sizes))),
-        wakes=np.empty((capacity, ends[-1])),
-        wake_counts=np.empty((capacity, len(sizes)), np.int64),
+        ranks=np.empty((capacity, term_count), np.int64),
+        slacks=np.empty((capacity, term_count)),
+        wakes=np.empty((capacity, bounds[-1])),
+        wake_counts=np.empty((capacity, term_count), np.int64),
         scratch=np.empty((3, column_count)),
     )
 

@@ -24,6 +24,9 @@ _RELATIVE_ERROR = 1e-12
 _ERROR_PER_SLACK = 2e-15
 _ERROR_PER_LENGTH = 1e-14
 _TANGENT = 1e-14  # a discriminant this small, relative to its terms, is a touch and not a crossing
+_MODEST_SLACK = 1e6  # up to this, those errors are under 1e-8 of a score
+
+_FEW_MOVES = 16
 
 ORIGIN_LENGTH, SLOPE_LENGTH, PENALTY = 0, 1, 2
 
@@ -50,6 +53,67 @@ def make_envelope(move_count: int) -> Envelope:
 def split_interval(scores: Floats, low: float, high: float, envelope: Envelope) -> int:
     """Divide [low, high] among the moves, and return the number of pieces."""
     return split_among(scores, scores.shape[1] - 1, low, high, envelope)
+
+
+@inlined
+def split_favouring(scores: Floats, favourites: Integers, low: float, high: float, envelope: Envelope) -> int:
+    """The same, and quicker if the winners are mostly among the few `favourites`."""
+    contends, count, move = envelope.contends[: scores.shape[1] - 1], 1, 0
+    first, last = _best_at(scores, favourites, low), _best_at(scores, favourites, high)
+    left = _mark_near(scores, first, last, low, high, envelope.magnitudes, contends)
+    if left > _FEW_MOVES:
+        return split_interval(scores, low, high, envelope)
+    envelope.ends[0], envelope.ends[1], envelope.winners[0] = low, high, STAY
+    while left:
+        if contends[move]:
+            count, left = _insert(scores, move, envelope, count), left - 1
+        move += 1
+    return count
+
+
+@inlined
+def _best_at(scores: Floats, moves: Integers, t: float) -> int:
+    best, highest = STAY, -np.inf
+    for move in moves:
+        score = (scores[SQUARE, move] * t + scores[LINEAR, move]) * t + scores[CONSTANT, move]
+        best, highest = (move, score) if score > highest else (best, highest)
+    return best
+
+
+@inlined
+def _mark_near(
+    scores: Floats, first: int, last: int, low: float, high: float, magnitudes: Floats, contends: Floats
+) -> int:
+    """Mark and count the moves that aren't clearly beaten, by `first` on the left and `last` on the right."""
+    constants, linears, squares, slacks = scores[CONSTANT], scores[LINEAR], scores[SQUARE], scores[SLACK]
+    if max(slacks[first], slacks[last]) > _MODEST_SLACK:
+        return len(slacks) + _FEW_MOVES
+    (a, b, c), (d, e, f), seam = _lowered(scores, first, magnitudes), _lowered(scores, last, magnitudes), low
+    if first != last:
+        one, other, _ = _crossings(a - d, b - e, c - f)
+        seam = min(max(one if one > low else other, low), high)
+    count = 0
+    for move in range(len(contends)):
+        constant, linear, square = constants[move], linears[move], squares[move]
+        is_near = (
+            is_ever_positive(constant - a, linear - b, square - c, low, seam)
+            | is_ever_positive(constant - d, linear - e, square - f, seam, high)
+            | (slacks[move] > _MODEST_SLACK)
+        )
+        contends[move] = is_near
+        count += is_near
+    return count
+
+
+@inlined
+def _lowered(scores: Floats, move: int, magnitudes: Floats) -> tuple[float, float, float]:
+    """A move's score, less far more than what `_difference` takes for a tie."""
+    constant, linear, square = scores[CONSTANT, move], scores[LINEAR, move], scores[SQUARE, move]
+    return (
+        constant - 1e-6 * (abs(constant) + magnitudes[PENALTY]) - 1e-15 * magnitudes[ORIGIN_LENGTH] ** 2,
+        linear,
+        square - 1e-6 * abs(square) - 1e-15 * magnitudes[SLOPE_LENGTH] ** 2,
+    )
 
 
 @subkernel

@@ -34,10 +34,14 @@ def make_gram(
 ) -> Gram:
     """The Gram matrix of the `counted` rows. `products` is all of it, or None to compute rows on demand."""
     row_count, column_count = matrix.shape
+    max_rank = row_count if counted is None else int(counted.sum())
     counted = np.ones(row_count) if counted is None else counted
-    widths = starts[1:] - starts[:-1]
-    wide_terms = (widths > 1).nonzero()[0]
-    spans = [slice(starts[term], starts[term + 1]) for term in wide_terms]
+    wide_terms, block_starts, spans = np.empty(0, np.int64), np.zeros(len(starts) - 1, np.int64), []
+    if column_count >= len(starts):
+        widths = np.diff(starts)
+        wide_terms, block_sizes = (widths > 1).nonzero()[0], widths * widths * (widths > 1)
+        block_starts = block_sizes.cumsum() - block_sizes
+        spans = [slice(starts[term], starts[term + 1]) for term in wide_terms]
     if products is None:
         capacity = max(1, min(column_count, _ROW_CACHE_ENTRIES // column_count))
         rows = np.empty((capacity, column_count))
@@ -48,7 +52,6 @@ def make_gram(
         rows, diagonal = products, products.diagonal().copy()
         slot_of = column_in = np.arange(column_count)
         blocks = [products[span, span] for span in spans]
-    block_sizes = widths * widths * (widths > 1)
     return Gram(
         rows=rows,
         slot_of=slot_of,
@@ -56,13 +59,17 @@ def make_gram(
         computed=np.zeros(1, np.int64),
         matrix=matrix,
         counted=counted,
-        max_rank=int(counted.sum()),
+        max_rank=max_rank,
         diagonal=diagonal,
         starts=starts,
         wide_terms=wide_terms,
         blocks=np.concatenate([np.empty(0), *(block.ravel() for block in blocks)]),
-        block_starts=block_sizes.cumsum() - block_sizes,
+        block_starts=block_starts,
     )
+
+
+NO_GRAM = make_gram(np.ones((1, 1)), np.arange(2), None)
+"""For a tuple that a kernel is given, and has no use for."""
 
 
 def with_rows(gram: Gram, columns: Integers) -> Gram:

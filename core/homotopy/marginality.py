@@ -1,19 +1,11 @@
 """R's rule for interactions: a term enters only after its margins, and they can't leave before it."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from core.homotopy import term_sets
 from core.homotopy.envelope import FORBIDDEN
 from core.runtime.arrays import Floats, Integers
 from core.runtime.jit import inlined
-
-
-def margin_pairs(margins: Iterable[Sequence[int]]) -> Integers:
-    """From each term's margins, rows of a term and one margin of it."""
-    pairs = [(term, margin) for term, own in enumerate(margins) for margin in own]
-    return np.array(pairs, np.int64).reshape(-1, 2)
 
 
 def pairs_among(pairs: Integers, terms: Integers) -> Integers:

@@ -15,6 +15,11 @@ def term_set(terms: Iterable[int], term_count: int) -> Integers:
     return np.array(words, np.uint64).view(np.int64)
 
 
+def flip(model: Integers, term: int) -> None:
+    """`toggle`, for Python to call."""
+    model.data.cast("B").cast("Q")[term >> 6] ^= 1 << (term & 63)
+
+
 @inlined
 def contains(model: Integers, term: int) -> bool:
     return (model[term >> 6] >> (term & 63)) & 1 == 1

@@ -12,7 +12,7 @@ import numpy as np
 from core.homotopy import cholesky, term_sets
 from core.homotopy.blocks import Blocks, factorise, make_blocks
 from core.homotopy.fit import DORMANT, SIZE, Fit, add_term, move_to, reset, sweep_values
-from core.homotopy.gram import Gram, make_gram
+from core.homotopy.gram import NO_GRAM, Gram
 from core.homotopy.moves import measure_factorised, measure_moves
 from core.homotopy.vectors import copy
 from core.runtime.arrays import Flags, Floats, Integers
@@ -86,7 +86,7 @@ def _empty_tree(gram: Gram, order: Integers, nodes: int, rows: int, deepest: int
     )
 
 
-NO_TREE = _empty_tree(make_gram(np.ones((1, 1)), np.arange(2), None), np.arange(0), 0, 0, 0)
+NO_TREE = _empty_tree(NO_GRAM, np.arange(0), 0, 0, 0)
 """Nothing is ever written to it, so all searches share it."""
 
 

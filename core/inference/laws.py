@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 from core.inference.tails import (
+    NEGLIGIBLE,
     log_beta_tails,
     log_gamma_tails,
     log_one_minus_exp,
@@ -72,9 +73,11 @@ def _log_outward_mass(law: Law, near: float, far: float) -> float:
     if law.factor_df == 0 and law.residual_df == math.inf:
         # Relative to the density at the data, so that a null value far away costs no precision.
         x_near, x_far = law.observed + near, law.observed + far
-        scaled_near, scaled_far = log_scaled_normal_tail(abs(x_near)), log_scaled_normal_tail(abs(x_far))
-        decay = scaled_far - scaled_near - (far - near) * (x_near + x_far) / 2
-        return scaled_near - near * (near / 2 + law.observed) + log_one_minus_exp(decay)
+        scaled_near, fall = log_scaled_normal_tail(abs(x_near)), (far - near) * (x_near + x_far) / 2
+        beyond_near = scaled_near - near * (near / 2 + law.observed)
+        if fall > NEGLIGIBLE:
+            return beyond_near
+        return beyond_near + log_one_minus_exp(log_scaled_normal_tail(abs(x_far)) - scaled_near - fall)
     (within_near, beyond_near), (within_far, beyond_far) = _log_tails(law, near), _log_tails(law, far)
     if beyond_near == -math.inf or within_far == -math.inf:
         return -math.inf

@@ -12,12 +12,15 @@ from core.runtime.jit import subkernel
 _CONVERGED = 4e-16
 _MOST_TERMS = 100_000
 
+NEGLIGIBLE = 40.0
+"""A term whose logarithm is this far below another's is lost in the rounding of their sum."""
+
 
 @subkernel
 def log_sum(one: float, other: float) -> float:
     """log(eᵃ + eᵇ)"""
     larger, smaller = max(one, other), min(one, other)
-    return larger if smaller == -math.inf else larger + math.log1p(math.exp(smaller - larger))
+    return larger + math.log1p(math.exp(smaller - larger)) if smaller > larger - NEGLIGIBLE else larger
 
 
 @subkernel

@@ -53,8 +53,11 @@ class LeftOut(NamedTuple):
 def unexplained_shares(basis: Basis, control: Control) -> Floats:
     """1 − Pᵢᵢ by row, and exactly 0 for a row of leverage 1."""
     shares = np.empty(len(basis.matrix))
-    for rows, block in basis.blocks(control):
-        shares[rows] = 1 - np.einsum("ij,ij->i", block, block)
+    for rows in row_blocks(
+        len(shares), 4 * basis.matrix.shape[1], control, least=128
+    ):  # to stay in the cache
+        block = basis.rows(rows)
+        shares[rows] = 1 - np.vecdot(block, block)
     shares[shares < basis.rounding] = 0.0
     return shares
 

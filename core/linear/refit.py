@@ -38,7 +38,7 @@ class Refit:
 
     def variance_factors(self) -> Floats:
         """The diagonal of (XᵀX)⁻¹: as the columns have unit length, their variance inflation factors."""
-        return np.einsum("ij,ij->i", self.inverse_factor, self.inverse_factor)
+        return np.vecdot(self.inverse_factor, self.inverse_factor)
 
     def residuals(self, rows: Integers | slice = slice(None)) -> Floats:
         coefficients = np.zeros(self.sample.matrix.shape[1])

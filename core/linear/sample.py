@@ -4,6 +4,7 @@ Standardising first keeps the Gram matrix as well conditioned as the data allow,
 tolerance independent of units and offsets.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,13 +53,13 @@ def standardise(design: Design, rows: Integers | None = None) -> Sample:
 
     response = np.array(design.response[kept]).reshape(-1, 1)
     about_mean = response if intercept else response.copy()
-    (centre,), (spread,) = standardise_columns(about_mean, weights, centre=True)
+    centre, spread = map(np.ndarray.item, standardise_columns(about_mean, weights, centre=True))
     if spread == 0:
         where = "" if rows is None else " in one half of the split"
         raise DataError(f"The response is constant{where}, so there is nothing to explain.", option="target")
-    (centre,), (scale,) = (
-        ((centre,), (spread,)) if intercept else standardise_columns(response, weights, False)
-    )
+    scale = spread
+    if not intercept:
+        centre, scale = map(np.ndarray.item, standardise_columns(response, weights, centre=False))
 
     covariance = design.options.covariance
     if covariance is not None:
@@ -73,7 +74,7 @@ def standardise(design: Design, rows: Integers | None = None) -> Sample:
         weights=weights,
         centres=centres,
         scales=scales,
-        response_centre=float(centre),
-        response_scale=float(scale),
-        response_sd=float(spread / scale / np.sqrt(len(response) - 1)),
+        response_centre=centre,
+        response_scale=scale,
+        response_sd=spread / scale / math.sqrt(len(response) - 1),
     )

@@ -1,5 +1,7 @@
 """Whether unequal variances make some coefficient vary more than one variance for all rows would have it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 from scipy.linalg import lapack
@@ -17,7 +19,7 @@ _USEFUL_BOUND = 0.9
 
 
 def full_basis(matrix: Floats, full_model: FullModel) -> Basis:
-    return Basis(matrix, full_model.columns, np.ascontiguousarray(lapack.dtrtri(full_model.factor)[0]))
+    return Basis(matrix, full_model.columns, lapack.dtrtri(full_model.factor.T, lower=True)[0].T)
 
 
 def understated_columns(fit: Refit, full_model: FullModel, control: Control) -> Integers:
@@ -41,12 +43,15 @@ def _understated(fit: Refit, full_model: FullModel, shares: Floats, control: Con
         full_model.residuals**2, shares, np.full(len(shares), variance), where=shares > 0
     )
     weights, lengths = fit.inverse_factor @ fit.inverse_factor[first:].T, fit.variance_factors()[first:]
-    robust, fourth_powers = np.zeros((2, len(lengths)))
-    for rows in row_blocks(len(matrix), len(fit.columns), control):
-        squares = np.square(matrix[rows, fit.columns] @ weights)
-        robust += row_variances[rows] @ squares
-        fourth_powers += np.einsum("ij,ij->j", squares, squares)
-    ratios = robust / (lengths * variance)
+
+    def squared_weights() -> Iterator[tuple[slice, Floats]]:
+        for rows in row_blocks(len(matrix), len(fit.columns), control):
+            yield rows, np.square(matrix[rows, fit.columns] @ weights)
+
+    ratios = sum(row_variances[rows] @ squares for rows, squares in squared_weights()) / (lengths * variance)
+    if ratios.max() <= _NOTABLE_RATIO:
+        return fit.columns[:0]
+    fourth_powers = sum(np.einsum("ij,ij->j", squares, squares) for _, squares in squared_weights())
     df = np.minimum(full_model.residual_df, lengths**2 / fourth_powers)
     unlikely = special.chdtrc(df, ratios * df) < _FALSE_ALARMS / len(lengths)
     return fit.columns[first:][(ratios > _NOTABLE_RATIO) & unlikely]

@@ -28,8 +28,11 @@ def column_warnings(sample: Sample, aliased: list[int], *, by_strata: bool = Fal
 def model_warnings(fit: Refit, columns: list[int]) -> list[Notice]:
     """`columns` were meant to have a coefficient."""
     sample, estimated = fit.sample, set(fit.columns.tolist())
-    inflated = [c for c in fit.columns[fit.variance_factors() > _LARGEST_SAFE_INFLATION] if c in columns]
-    factors = [sample.terms[term].name for term in fit.terms if sample.terms[term].levels]
+    inflations = zip(fit.columns.tolist(), fit.variance_factors().tolist(), strict=True)
+    inflated = [
+        column for column, factor in inflations if factor > _LARGEST_SAFE_INFLATION and column in columns
+    ]
+    uncentred = [] if sample.has_intercept else [sample.terms[term] for term in fit.terms]
     return [
         *notice_about(
             "aliased_coefficient",
@@ -45,7 +48,7 @@ def model_warnings(fit: Refit, columns: list[int]) -> list[Notice]:
         ),
         *notice_about(
             "factor_without_intercept",
-            [] if sample.has_intercept else factors,
+            [term.name for term in uncentred if term.levels],
             "Without an intercept, the first level of {} is taken to add nothing to the response.",
         ),
     ]

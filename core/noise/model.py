@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from core.selection.problem import Problem
 
 _SIGMA_RANGE = (1e-12, 1e12)  # as a share of the response's length
+_USE_ROBUST = Remedy(label="Allow for unequal variances", options={"robust": True, "sigma": None})
 
 
 class NoiseModel(Choice):
@@ -79,7 +80,7 @@ class NoiseModel(Choice):
             ],
             "The noise is larger in the rows that matter most for {}, so their p-values are too small and "
             "their intervals too short. Use robust=true, which allows for unequal variances.",
-            Remedy(label="Allow for unequal variances", options={"robust": True, "sigma": None}),
+            _USE_ROBUST,
         )
 
     def after_split(self) -> "NoiseModel":

@@ -22,7 +22,7 @@ def check_feasible(design: Design, limits: Limits | None) -> None:
     if limits and columns > len(design.terms):
         subject = "With a column for each level of its factors, the table"
         limits.check_shape(len(design.response), columns, subject)
-    forced = [term.width for term in design.terms if term.forced]
+    forced = [design.terms[place].width for place in design.forced_places]
     fixed = options.intercept + sum(forced)
     if choices.conditioning.held.signs and choices.method.selects_whole_terms:
         require_single_columns(design, "conditioning", options.conditioning, "conditioning model or history")

@@ -21,7 +21,7 @@ def check_revision(design: Design, options: OptionSet) -> None:
         for name in ("exclude", "force")
     )
     if not (excluded or forced):
-        check_feasible(replace(design, options=options), None)
+        check_feasible(design.with_options(options), None)
         return
     _check_can_leave(design, excluded)
     if not (terms := _revised(design.terms, excluded, forced)):

@@ -81,7 +81,8 @@ def assign_roles(table: Table, options: OptionSet) -> Roles:
 def find_named(header: Header, options: OptionSet) -> Given:
     given = {option: header.find_one(option, getattr(options, option)) for option in _SINGLE}
     given |= {option: header.find_many(option, getattr(options, option)) for option in _PLURAL}
-    _check_conflicts(given, header.names)
+    if any(given.values()):
+        _check_conflicts(given, header.names)
     return given
 
 
@@ -112,8 +113,8 @@ def roles_from(
 ) -> Roles:
     spelt: dict[str, Any] = {}
     for option, indices in given.items():
-        names = list(dict.fromkeys(header.names[index] for index in indices))
-        if names:
+        if indices:
+            names = list(dict.fromkeys(header.names[index] for index in indices))
             spelt[option] = names[0] if option in _SINGLE else names
     single = {option: given[option][0] for option in _SINGLE if given[option]}
     forced, categorical = frozenset(given["force"]), frozenset(given["categorical"])

@@ -29,7 +29,7 @@ def label_warnings(values: Numbers, names: Sequence[str], numeric: np.ndarray) -
         return []
     # A few rows rule out nearly every column, without a pass over the data.
     head = values[:_FEWEST_ROWS]
-    whole = np.flatnonzero(numeric & (head == np.round(head)).all(axis=0))
+    whole = np.flatnonzero(numeric & (head == np.rint(head)).all(axis=0))
     if not len(whole):
         return []
     ordered = np.sort(head[:, whole], axis=0)
@@ -61,10 +61,13 @@ def missing_code_warnings(values: Numbers, names: Sequence[str], numeric: np.nda
     """For codes such as -999, by which surveys and instruments mark a missing value."""
     if len(values) < _FEWEST_ROWS:
         return []
+    extremes = {-1: (-values.min(axis=0)).tolist(), 1: values.max(axis=0).tolist()}
+    if all(map(_MISSING_CODES.isdisjoint, extremes.values())):
+        return []
     suspects = sorted(
         (index, sign * end)
-        for sign, ends in ((-1, -values.min(axis=0)), (1, values.max(axis=0)))
-        for index, end in enumerate(ends.tolist())
+        for sign, ends in extremes.items()
+        for index, end in enumerate(ends)
         if end in _MISSING_CODES and numeric[index]
     )
     found: list[Notice] = []

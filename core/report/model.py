@@ -15,16 +15,20 @@ from core.records.model import Model
 
 def model_of(design: Design, link: Link, layout: Layout, fit: ModelFit) -> Model:
     """The coefficients come in the table's order, as a result's do."""
-    first = int(layout.has_intercept and 0 in fit.columns[:1])
-    found = places_of(layout, fit.columns[first:].tolist())
-    order = [*range(first), *(first + index for index in sorted(range(len(found)), key=found.__getitem__))]
+    columns = fit.columns.tolist()
+    first = int(layout.has_intercept and columns[:1] == [0])
+    found = places_of(layout, columns[first:])
+    order = np.array(
+        [*range(first), *(first + index for index in sorted(range(len(found)), key=found.__getitem__))],
+        np.int64,
+    )
     places, coefficients = sorted(found), fit.coefficients[order]
     return Model(
         link=link.name,
         predicts=link.predicts,
         names=[INTERCEPT.name] * first + [design.terms[term].column_name(place) for term, place in places],
         coefficients=coefficients.tolist(),
-        covariance=None if fit.covariance is None else or_null(fit.covariance[np.ix_(order, order)]),
+        covariance=None if fit.covariance is None else or_null(fit.covariance[order[:, None], order]),
         coding=coding_of(design, places),
         **(_baseline(design, link, places, coefficients) if link.is_relative else {}),
     )

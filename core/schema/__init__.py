@@ -15,6 +15,8 @@ from core.schema.values import Name
 
 __all__ = ["ConditioningName", "FamilyName", "MethodName", "Name", "OptionSet", "StageOptions"]
 
+_UNSTATED = ("covariance", "select")
+
 
 # Pydantic lists the last base's fields first. Idempotency keys rest on that order, so keep it.
 class OptionSet(
@@ -41,5 +43,6 @@ class OptionSet(
 
 
 def _stated(options: BaseModel) -> dict[str, Any]:
-    stated = {name: value for name, value in vars(options).items() if value is not None}
-    return {name: value for name, value in stated.items() if name not in ("covariance", "select")}
+    return {
+        name: value for name, value in vars(options).items() if value is not None and name not in _UNSTATED
+    }

@@ -40,5 +40,5 @@ def named_method(options: OptionSet, fitting: Fitting) -> Method:
         for name, each in METHODS.items()
         if each.implied_by and getattr(options, each.implied_by) is not None
     )
-    name: str = options.method or [*implied, *METHODS][0]
+    name: str = options.method or next(implied, None) or next(iter(METHODS))
     return METHODS[name](options, fitting)

@@ -8,7 +8,7 @@ import numpy as np
 from core.data.layout import Layout
 from core.homotopy.envelope import Envelope, best_move
 from core.homotopy.moves import STAY
-from core.homotopy.term_sets import term_set
+from core.homotopy.term_sets import flip, term_set
 from core.runtime.arrays import Floats, Integers
 from core.selection.moves import cycle_error
 from core.selection.procedure import Selection, Step
@@ -37,7 +37,7 @@ def walk_at_the_data(
         if winner != STAY:
             steps.append(Step(winner, int(ranks.item(winner)), falls.item(winner), winner not in model))
             model ^= {winner}
-            words ^= term_set([winner], term_count)
+            flip(words, winner)
             if (earlier := step_at.setdefault(words.tobytes(), len(steps))) < len(steps):
                 raise cycle_error(
                     [sample.terms[term].name for term in sorted({s.term for s in steps[earlier:]})]

@@ -12,6 +12,9 @@ _LONGEST_SCALE = 7  # answers from 1 to 5, or 1 to 7, count nothing
 
 
 def discreteness_warnings(response: Floats, name: str) -> list[Notice]:
+    head = set(response[:_FEWEST_COUNTS].tolist())
+    if len(head) > 2 and not all(map(float.is_integer, head)):  # a few rows clear nearly every measurement
+        return []
     low, high = response.min(), response.max()
     if len(response) >= 4 and ((response == low) | (response == high)).all():
         message = (

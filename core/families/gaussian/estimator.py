@@ -30,13 +30,13 @@ class Projection:
         return self.shape.basis(term, self._control).T
 
     def variances(self, rows: Floats) -> Floats:
-        return np.einsum("ij,ij->i", rows @ self._seen.covariance, rows)
+        return np.vecdot(rows @ self._seen.covariance, rows)
 
     def covariance(self, rows: Floats) -> Floats:
         return rows @ self._seen.covariance @ rows.T
 
     def rounding(self, rows: Floats) -> Floats:
-        return _NO_VARIANCE * self._seen.covariance.trace() * np.einsum("ij,ij->i", rows, rows)
+        return _NO_VARIANCE * sum(self._seen.covariance.diagonal().tolist()) * np.vecdot(rows, rows)
 
     def are_finite(self, rows: Floats) -> np.ndarray:
         return np.ones(len(rows), bool)

@@ -39,8 +39,9 @@ def make_study(task: Task, rows: Integers | None) -> "LeastSquares":
     equations = normal_equations(
         sample, control, whole_gram=method.needs_whole_gram, full_model=task.needs_full_model
     )
-    problem = Problem(sample, *equations, response_level(sample), task.held, design.options, control)
-    return LeastSquares(task, replace(problem, noise=noise.level(problem)), rows)
+    rest = task.held, design.options, control
+    level = noise.level(Problem(sample, *equations, response_level(sample), *rest))
+    return LeastSquares(task, Problem(sample, *equations, level, *rest), rows)
 
 
 class LeastSquares:

@@ -60,7 +60,7 @@ def note_error(held_out: HeldOut, low: float, high: float, candidate: int, error
 class Sweep(NamedTuple):
     """The cells between the pieces' ends, to be passed from left to right."""
 
-    ends: Floats
+    ends: Floats  # sorted, with repeats
     starting: Integers  # the pieces, in the order of their left ends
     stopping: Integers
     totals: Floats  # by power and candidate: the sum over the pieces that cover the current cell
@@ -72,7 +72,7 @@ def make_sweep(errors: Errors, candidates: int) -> Sweep:
     spans = errors.spans[: errors.filled[0]]
     starting, stopping = (spans[:, side].argsort(kind="stable") for side in range(2))
     totals, lost = np.zeros((2, 3, candidates))
-    return Sweep(np.unique(spans), starting, stopping, totals, lost, np.zeros(1, np.int64))
+    return Sweep(np.sort(spans, axis=None), starting, stopping, totals, lost, np.zeros(1, np.int64))
 
 
 @kernel
@@ -88,6 +88,8 @@ def find_winners(
     """Divide the region by whose error is least. In `found`, a piece's model is that candidate's index."""
     ends, started, stopped, piece = sweep.ends, 0, 0, 0
     for cell in range(len(ends) - 1):
+        if ends[cell] == ends[cell + 1]:
+            continue
         poll(stop_flag)
         while started < len(sweep.starting) and errors.spans[sweep.starting[started], 0] <= ends[cell]:
             _add(errors, sweep, sweep.starting[started], 1.0)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from core.homotopy.fit import load_line
-from core.homotopy.frontier import make_frontier
+from core.homotopy.frontier import Frontiers
 from core.homotopy.gram import is_complete
 from core.homotopy.term_sets import term_set
 from core.linear.system import Line
 from core.records import CandidateError, CrossValidation
 from core.runtime.arrays import Floats
+from core.runtime.threads import per_thread
 from core.selection.cross_validation.errors import Errors
 from core.selection.cross_validation.folds import Fold, make_folds, per_fold
 from core.selection.cross_validation.forward_steps import trace_fold
@@ -63,6 +64,8 @@ class _StepPath:
         if len(whole.wide_terms):  # room for a set of columns: see `trace_fold`
             self._start = np.append(self._start, term_set((), len(whole.diagonal)))
 
+        self._frontiers = per_thread(lambda: Frontiers(2, self._start))
+
         def search_of(fold: int) -> ForwardSearch:
             return make_search(folds[fold].training_gram(whole), problem.control.stop_flag, rule)
 
@@ -73,7 +76,7 @@ class _StepPath:
         search, capacity = self._search(view.fold), len(errors.spans) // self._fold_count
         load_line(search.fit, view.training_cross)
         search.envelope.magnitudes[:2] = view.line.lengths()
-        frontiers = make_frontier(capacity, self._start), make_frontier(capacity, self._start)
+        pieces, children = self._frontiers()[capacity]
         trace_fold(
             search,
             view.held_out,
@@ -81,6 +84,7 @@ class _StepPath:
             self._start.copy(),
             self._candidates,
             region,
-            *frontiers,
+            pieces,
+            children,
             errors,
         )

@@ -8,7 +8,7 @@ import numpy as np
 from core.homotopy.fit import ALIASED, load_line, make_fit, move_to, residual_sum
 from core.homotopy.frontier import Frontiers, with_room
 from core.homotopy.gram import Gram, columns_of, restricted_to, with_rows
-from core.homotopy.marginality import margin_pairs, pairs_among
+from core.homotopy.marginality import pairs_among
 from core.homotopy.moves import CONSTANT, RANK
 from core.homotopy.term_sets import term_set
 from core.homotopy.tree import NO_TREE, Tree, forget_values, make_tree
@@ -17,7 +17,7 @@ from core.linear.system import AT_THE_DATA, Line
 from core.runtime.arrays import Floats, Integers
 from core.runtime.threads import per_thread
 from core.selection.forward.entry import Entry
-from core.selection.forward.rivals import Rivals, make_rivals
+from core.selection.forward.rivals import NO_RIVALS, Rivals, make_rivals
 from core.selection.forward.search import (
     ForwardGoal,
     ForwardRule,
@@ -66,8 +66,8 @@ class Forward(Procedure):
         self._gram = with_rows(problem.system.gram, self._swept)
         terms, self._bounds = self._shortlist(search)
         self._first = self._subproblem(terms)
-        self._first_tools = per_thread(lambda: self._make_tools(self._first))
-        self._no_rivals = make_rivals(self._gram, np.empty((2, 0)), np.empty(0), self._first.columns)
+        spare = [search] if self._first.gram is problem.system.gram else []  # for the first thread that asks
+        self._first_tools = per_thread(lambda: self._make_tools(self._first, spare))
 
     @cached_property
     def entry(self) -> Entry:
@@ -88,7 +88,7 @@ class Forward(Procedure):
 
         def trace_line(low: float, high: float, _: Law) -> Floats:
             first, tools = self._first, self._first_tools()
-            spans = with_room(attempt, first, tools, np.array([[low, high]]), self._no_rivals)
+            spans = with_room(attempt, first, tools, np.array([[low, high]]), NO_RIVALS)
             if len(self._bounds) == 0:
                 return spans
             rivals = make_rivals(self._gram, cross, self._bounds, first.columns)
@@ -97,16 +97,19 @@ class Forward(Procedure):
             if len(challengers) == 0:
                 return spans
             last = self._subproblem(np.union1d(first.terms, challengers))
-            return with_room(attempt, last, self._make_tools(last), spans, self._no_rivals)
+            return with_room(attempt, last, self._make_tools(last, []), spans, NO_RIVALS)
 
         return trace_line
 
     def along_keeping(self, line: Line, columns: list[int]) -> Tracer:
         return self.entry.along(line, columns, self._steps)
 
-    def _make_tools(self, subproblem: Subproblem) -> Tools:
+    def _make_tools(self, subproblem: Subproblem, spare: list[ForwardSearch]) -> Tools:
         gram, goal, sample = subproblem.gram, subproblem.goal, self._problem.sample
-        search = make_search(gram, self._problem.control.stop_flag, subproblem.rule, len(self._swept))
+        try:
+            search = spare.pop()
+        except IndexError:
+            search = make_search(gram, self._problem.control.stop_flag, subproblem.rule, len(self._swept))
         tree = NO_TREE
         if _has_few_wide_terms([sample.terms[term].width for term in self.selection.terms]):
             tree = make_tree(gram, np.concatenate([np.arange(sample.forced_count), goal.path]))
@@ -115,7 +118,9 @@ class Forward(Procedure):
     def _select(self, steps: int) -> ForwardSearch:
         """Sets the selection and its signs. Returns the search, which stands at the selected model."""
         problem, sample, system = self._problem, self._problem.sample, self._problem.system
-        search = make_search(system.gram, problem.control.stop_flag, self._rule)
+        beyond_one = len(system.cross) - len(sample.terms)  # the columns that wide terms could add
+        most_columns = min(sample.forced_count + steps, len(sample.terms)) + beyond_one
+        search = make_search(system.gram, problem.control.stop_flag, self._rule, most_columns)
         load_line(search.fit, system.cross_along(AT_THE_DATA, system.gram))
         positives, scored = [], (search.falls, search.scores[RANK], search.scores)
 
@@ -157,25 +162,24 @@ class Forward(Procedure):
 
     def _subproblem(self, terms: Integers) -> Subproblem:
         problem, everyone = self._problem, len(terms) == len(self._signs)
-        columns = np.arange(len(self._gram.diagonal)) if everyone else columns_of(self._gram, terms)
-        goal = ForwardGoal(
-            start=term_set(range(problem.sample.forced_count), len(terms)),
-            model=term_set(terms.searchsorted(self.selection.terms).tolist(), len(terms)),
-            path=terms.searchsorted([step.term for step in self.selection.steps]),
-            in_order=problem.held.order,
-            signs=self._signs[terms],
-        )
+        model, path = self.selection.terms, np.array([step.term for step in self.selection.steps], np.int64)
+        if not everyone:
+            model, path = terms.searchsorted(model).tolist(), terms.searchsorted(path)
+        start, in_order = term_set(range(problem.sample.forced_count), len(terms)), problem.held.order
+        goal = ForwardGoal(start, term_set(model, len(terms)), path, in_order, self._signs[terms])
         if everyone:
-            return Subproblem(terms, columns, self._gram, goal, self._rule)
+            return Subproblem(terms, np.arange(len(self._gram.diagonal)), self._gram, goal, self._rule)
         scales, margins = self._rule
         rule = ForwardRule(scales[terms] if len(scales) else scales, pairs_among(margins, terms))
-        return Subproblem(terms, columns, restricted_to(self._gram, terms, self._swept), goal, rule)
+        return Subproblem(
+            terms, columns_of(self._gram, terms), restricted_to(self._gram, terms, self._swept), goal, rule
+        )
 
 
 def make_rule(problem: Problem, by_correlation: bool) -> ForwardRule:
     return ForwardRule(
         _unit_scales(problem) if by_correlation else np.empty(0),
-        margin_pairs(term.margins for term in problem.sample.terms),
+        problem.sample.margin_pairs,
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.homotopy.envelope import is_ever_positive
 from core.homotopy.fit import SIZE, Fit
-from core.homotopy.gram import Gram, add_product
+from core.homotopy.gram import NO_GRAM, Gram, add_product
 from core.homotopy.moves import CONSTANT, LINEAR, SQUARE
 from core.homotopy.vectors import copy
 from core.runtime.arrays import Floats, Integers
@@ -39,6 +39,9 @@ def make_rivals(gram: Gram, cross: Floats, bounds: Floats, columns: Integers) ->
     products = np.empty((2, len(bounds)))
     members, weights = np.empty_like(columns), np.empty(len(columns))
     return Rivals(gram, cross, bounds, np.zeros(len(bounds)), products, columns, members, weights)
+
+
+NO_RIVALS = make_rivals(NO_GRAM, np.empty((2, 0)), np.empty(0), np.arange(0))
 
 
 @subkernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.homotopy import term_sets
 from core.homotopy.blocks import Blocks, make_blocks
-from core.homotopy.envelope import FORBIDDEN, Envelope, make_envelope, split_interval
+from core.homotopy.envelope import FORBIDDEN, Envelope, make_envelope, split_favouring, split_interval
 from core.homotopy.fit import Fit, make_fit, move_to, poll
 from core.homotopy.frontier import Frontier, in_turn, push, restart
 from core.homotopy.gram import Gram
@@ -111,7 +111,7 @@ def trace(
             _apply_rule(search, model)
             if is_bounding:
                 load_residual(rivals, search.fit)
-            count = split_interval(search.scores, low, high, envelope)
+            count = split_favouring(search.scores, goal.path, low, high, envelope)
             for index in range(count):
                 part = in_turn(index, count, step)
                 term = envelope.winners[part]

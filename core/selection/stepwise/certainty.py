@@ -74,9 +74,7 @@ class Bounds:
     def apply_to(problem: Problem, full: FullModel) -> bool:
         """They need independent terms of one column each, with no margins."""
         sample = problem.sample
-        return full.has_every_column and not (
-            sample.has_wide_terms or any(term.margins for term in sample.terms)
-        )
+        return full.has_every_column and not (sample.has_wide_terms or len(sample.margin_pairs))
 
     def along(self, line: Line, column: int) -> Certainty | None:
         problem, full, row = self._problem, self._full, self._inverse[column]

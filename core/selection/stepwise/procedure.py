@@ -10,7 +10,6 @@ from core.homotopy.envelope import make_envelope
 from core.homotopy.fit import SIZE, load_line, make_fit, residual_sum
 from core.homotopy.frontier import FIRST_CAPACITY, Frontiers, with_room
 from core.homotopy.gram import private_copy
-from core.homotopy.marginality import margin_pairs
 from core.homotopy.moves import STAY, make_table
 from core.homotopy.term_sets import term_set
 from core.homotopy.tree import forget_values, make_tree
@@ -54,7 +53,7 @@ class Stepwise(Procedure):
             adds=walk.adds,
             drops=walk.drops,
             forced_count=sample.forced_count,
-            margins=margin_pairs(term.margins for term in sample.terms),
+            margins=sample.margin_pairs,
         )
         # No search that ends needs this many moves, so a higher cap is no cap.
         endless = 1000 + 100 * len(sample.terms)
