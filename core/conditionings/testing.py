@@ -117,9 +117,11 @@ def _whole_region(procedure: Procedure, line: Any, law: Law) -> tuple[Floats, Tr
 def _retraced_masses(trace: Tracer, pivot: Pivot, null: float) -> tuple[float, float]:
     """Of the region at another null value, without the ends of the line if they provably can't matter."""
     law, allowed = pivot.law_at(null), _NEGLIGIBLE * min(1.0, 20 * pivot.alpha)
-    unit, (first, last) = _unit(law), _overlap(law.support(), pivot.window(null))
     # The tail beyond a point is roughly proportional to E^(ν/2). The guess is checked below.
-    low, high = _overlap(law.support((allowed / 1000) ** (2 / law.residual_df)), (first, last))
+    (first, last), (low, high) = law.support(), law.support((allowed / 1000) ** (2 / law.residual_df))
+    if window := pivot.window(null):
+        (first, last), (low, high) = _overlap((first, last), window), _overlap((low, high), window)
+    unit = _unit(law)
     region = tidy(trace(low, high, law), unit)
     masses = pivot.log_masses(null, region)
     if low != first or high != last:

@@ -29,9 +29,7 @@ class Frontier(NamedTuple):
 
     spans: Floats  # by piece: its two ends
     models: Integers
-    last_moves: (
-        Integers  # by piece: the move that led to its model, or STAY if its parts came by different ones
-    )
+    last_moves: Integers  # by piece: the move that led to its model, or STAY if its parts came by several
     filled: Integers  # one counter: the pieces so far
 
 

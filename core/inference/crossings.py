@@ -41,10 +41,8 @@ def build_root_finder(odds: Callable[[Any, float], float], wrap: Callable[[Any],
                     bend = ((other - best) / (f_other - f_best) - slope) / (f_other - f_last)
                     trial += f_best * f_last * bend
             if 2 * abs(trial) < min(abs(step_before), 3 * abs(half) - close):
-                if (
-                    abs(trial) < close and abs(f_best) < _AT_LEVEL
-                ):  # spare the evaluation that would confirm it
-                    return best + trial
+                if abs(trial) < close and abs(f_best) < _AT_LEVEL:
+                    return best + trial  # sparing the evaluation that would confirm it
                 step_before, step = step, trial
             else:
                 step_before = step = half

@@ -35,10 +35,10 @@ class Law(NamedTuple):
 
     def support(self, noise_kept: float = 0.0) -> tuple[float, float]:
         """With sigma unknown: the part of the line where more than this share of the noise E is left."""
-        spent = self.residual_df * (1 - noise_kept)
-        far = math.sqrt(spent + self.observed**2) + abs(self.observed)
-        low, high = (-far, spent / far) if self.observed >= 0 else (-spent / far, far)
-        return max(low, self.line()[0]), high
+        observed, spent = self.observed, self.residual_df * (1 - noise_kept)
+        far = math.sqrt(spent + observed * observed) + abs(observed)
+        low, high = (-far, spent / far) if observed >= 0 else (-spent / far, far)
+        return max(low, -observed) if self.factor_df else low, high
 
 
 @kernel

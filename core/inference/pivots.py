@@ -31,9 +31,9 @@ class Pivot:
     def law_at(self, null: float) -> Law:
         return Law(-null, self.law.residual_df, self.law.factor_df)
 
-    def window(self, null: float) -> tuple[float, float]:
-        """The part of the line that counts at this null value."""
-        return -math.inf, math.inf
+    def window(self, null: float) -> tuple[float, float] | None:
+        """The part of the line that counts at this null value, if not all."""
+        return None
 
     def rejects(self, null: float) -> bool:
         """Whether this null value is ruled out whatever the region."""

@@ -11,7 +11,7 @@ _SLIVER = 1e-11  # a piece or gap this narrow, relative to its position, is roun
 
 def tidy(pieces: Floats, unit: float | None) -> Floats:
     """Sort and join the pieces. Given the unit of length near 0, also remove slivers of rounding error."""
-    region = pieces.take(pieces[:, 0].argsort(), axis=0)
+    region = pieces.take(pieces[:, 0].argsort(), axis=0) if len(pieces) > 1 else pieces.copy()
     return region[: _join(region, unit or 0.0, 0.0 if unit is None else _SLIVER)]
 
 

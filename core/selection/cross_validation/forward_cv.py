@@ -1,5 +1,7 @@
 """Forward selection whose number of steps is chosen by cross-validation."""
 
+from functools import partial
+
 import numpy as np
 
 from core.homotopy.fit import load_line
@@ -64,7 +66,7 @@ class _StepPath:
         if len(whole.wide_terms):  # room for a set of columns: see `trace_fold`
             self._start = np.append(self._start, term_set((), len(whole.diagonal)))
 
-        self._frontiers = per_thread(lambda: Frontiers(2, self._start))
+        self._frontiers = per_thread(partial(Frontiers, 2, self._start))
 
         def search_of(fold: int) -> ForwardSearch:
             return make_search(folds[fold].training_gram(whole), problem.control.stop_flag, rule)

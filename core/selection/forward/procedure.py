@@ -1,6 +1,6 @@
 """Forward selection: a fixed number of additions, by the fall in RSS or by correlation with the residual."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +67,7 @@ class Forward(Procedure):
         terms, self._bounds = self._shortlist(search)
         self._first = self._subproblem(terms)
         spare = [search] if self._first.gram is problem.system.gram else []  # for the first thread that asks
-        self._first_tools = per_thread(lambda: self._make_tools(self._first, spare))
+        self._first_tools = per_thread(partial(_make_tools, problem, self._first, spare))
 
     @cached_property
     def entry(self) -> Entry:
@@ -97,23 +97,12 @@ class Forward(Procedure):
             if len(challengers) == 0:
                 return spans
             last = self._subproblem(np.union1d(first.terms, challengers))
-            return with_room(attempt, last, self._make_tools(last, []), spans, NO_RIVALS)
+            return with_room(attempt, last, _make_tools(self._problem, last, []), spans, NO_RIVALS)
 
         return trace_line
 
     def along_keeping(self, line: Line, columns: list[int]) -> Tracer:
         return self.entry.along(line, columns, self._steps)
-
-    def _make_tools(self, subproblem: Subproblem, spare: list[ForwardSearch]) -> Tools:
-        gram, goal, sample = subproblem.gram, subproblem.goal, self._problem.sample
-        try:
-            search = spare.pop()
-        except IndexError:
-            search = make_search(gram, self._problem.control.stop_flag, subproblem.rule, len(self._swept))
-        tree = NO_TREE
-        if _has_few_wide_terms([sample.terms[term].width for term in self.selection.terms]):
-            tree = make_tree(gram, np.concatenate([np.arange(sample.forced_count), goal.path]))
-        return Tools(search, tree, Frontiers(2, goal.model))
 
     def _select(self, steps: int) -> ForwardSearch:
         """Sets the selection and its signs. Returns the search, which stands at the selected model."""
@@ -174,6 +163,18 @@ class Forward(Procedure):
         return Subproblem(
             terms, columns_of(self._gram, terms), restricted_to(self._gram, terms, self._swept), goal, rule
         )
+
+
+def _make_tools(problem: Problem, subproblem: Subproblem, spare: list[ForwardSearch]) -> Tools:
+    gram, goal = subproblem.gram, subproblem.goal
+    starts, order = gram.starts, [*range(problem.sample.forced_count), *goal.path.tolist()]
+    widths = [starts.item(term + 1) - starts.item(term) for term in order]
+    try:
+        search = spare.pop()
+    except IndexError:
+        search = make_search(gram, problem.control.stop_flag, subproblem.rule, sum(widths))
+    tree = make_tree(gram, np.array(order, np.int64)) if _has_few_wide_terms(widths) else NO_TREE
+    return Tools(search, tree, Frontiers(2, goal.model))
 
 
 def make_rule(problem: Problem, by_correlation: bool) -> ForwardRule:

@@ -25,9 +25,7 @@ class Rivals(NamedTuple):
 
     gram: Gram
     cross: Floats  # 2×p: Xᵀa and Xᵀb
-    bounds: (
-        Floats  # a score is at most this times (xᵀr)²; 0 for the columns in the search; empty for no screen
-    )
+    bounds: Floats  # a score is at most this times (xᵀr)²; 0 for columns in the search; empty in NO_RIVALS
     challenges: Floats  # positive once the bound has reached a winner's score
     products: Floats  # 2×p: Xᵀr along the line
     columns: Integers  # by column of the search: its place in the whole problem

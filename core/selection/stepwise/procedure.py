@@ -1,7 +1,7 @@
 """Stepwise selection on least squares: by AIC, BIC or any penalty as R's step() does it, or by p-values."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from core.homotopy.blocks import make_blocks
 from core.homotopy.envelope import make_envelope
 from core.homotopy.fit import SIZE, load_line, make_fit, residual_sum
 from core.homotopy.frontier import FIRST_CAPACITY, Frontiers, with_room
-from core.homotopy.gram import private_copy
+from core.homotopy.gram import Gram, private_copy
 from core.homotopy.moves import STAY, make_table
 from core.homotopy.term_sets import term_set
 from core.homotopy.tree import forget_values, make_tree
@@ -18,11 +18,13 @@ from core.linear.system import AT_THE_DATA, Line
 from core.linear.whitened import whitened
 from core.records import Notice
 from core.runtime.arrays import Floats, Integers
+from core.runtime.control import Control
 from core.runtime.threads import per_thread
 from core.selection.problem import Problem
 from core.selection.procedure import Procedure, Selection, Tracer
 from core.selection.stepwise.at_the_data import full_start, scorer, without_redundant
 from core.selection.stepwise.certainty import NO_FLOOR, Bounds, Certainty, Quadratic
+from core.selection.stepwise.criterion import MoveCosts
 from core.selection.stepwise.memo import forget, make_memo
 from core.selection.stepwise.rules import Setting, make_scoring
 from core.selection.stepwise.search import Scope, StepwiseGoal, StepwiseSearch, trace
@@ -58,8 +60,11 @@ class Stepwise(Procedure):
         # No search that ends needs this many moves, so a higher cap is no cap.
         endless = 1000 + 100 * len(sample.terms)
         cap = None if walk.most_steps is None or walk.most_steps > endless else walk.most_steps
-        self._search = per_thread(self._make_search)
-        self._frontiers = per_thread(lambda: Frontiers(4, self._search().fit.model))
+        gram, padding = self._system.gram, _PADDING if self.depends_on_null else 0.0
+        self._search = per_thread(
+            partial(_make_search, gram, self._rule.criterion, self._scope, padding, problem.control)
+        )
+        self._frontiers = per_thread(partial(Frontiers, 4, term_set((), len(sample.terms))))
         start, self.selection = self._select(cap)
         self._goal = StepwiseGoal(
             start=term_set(start, len(sample.terms)),
@@ -70,7 +75,7 @@ class Stepwise(Procedure):
             capped=cap is not None,
         )
         order = _most_shared_first(start, self.selection, len(sample.terms))
-        self._tree = per_thread(lambda: make_tree(self._system.gram, order))
+        self._tree = per_thread(partial(make_tree, gram, order))
 
     def along(self, line: Line) -> Tracer:
         return self._towards(self._goal, line)
@@ -138,26 +143,6 @@ class Stepwise(Procedure):
             selection.scores.append(self._rule.score(rss, rank))
             selection.steps[index] = step._replace(p_value=self._rule.p_value(step, rss, rank))
 
-    def _make_search(self) -> StepwiseSearch:
-        gram, term_count = private_copy(self._system.gram), len(self._setting.widths)
-        fit = make_fit(gram, self._problem.control.stop_flag)
-        envelope = make_envelope(4 * term_count)  # with thresholds, a move can win in more places
-        return StepwiseSearch(
-            criterion=self._rule.criterion,
-            scope=self._scope,
-            fit=fit,
-            blocks=make_blocks(gram, 1),
-            memo=make_memo(fit.model, term_count, int(self._setting.widths.max())),
-            padding=_PADDING if self.depends_on_null else 0.0,
-            moves=make_table(gram),
-            scores=make_table(gram),
-            envelope=envelope,
-            cell=make_cell(term_count, envelope.magnitudes),
-            full_coefficients=np.zeros_like(fit.cross),
-            noise=np.empty(3),
-            floor=np.zeros(3),
-        )
-
     def _aim(self, line: Line) -> StepwiseSearch:
         search = self._search()
         line = self._seen(line)
@@ -178,6 +163,29 @@ class Stepwise(Procedure):
             at_origin = variance * (law.residual_df - origin * (origin + 2 * law.observed))
             return at_origin, -2 * moving * (law.observed + origin), -moving
         return self._problem.noise.rss if self._unknown_sigma else 1.0, 0.0, 0.0  # the line leaves E alone
+
+
+def _make_search(
+    shared: Gram, costs: MoveCosts, scope: Scope, padding: float, control: Control
+) -> StepwiseSearch:
+    gram, term_count = private_copy(shared), len(shared.starts) - 1
+    fit = make_fit(gram, control.stop_flag)
+    envelope = make_envelope(4 * term_count)  # with thresholds, a move can win in more places
+    return StepwiseSearch(
+        criterion=costs,
+        scope=scope,
+        fit=fit,
+        blocks=make_blocks(gram, 1),
+        memo=make_memo(fit.model, term_count, int(np.diff(gram.starts).max())),
+        padding=padding,
+        moves=make_table(gram),
+        scores=make_table(gram),
+        envelope=envelope,
+        cell=make_cell(term_count, envelope.magnitudes),
+        full_coefficients=np.zeros_like(fit.cross),
+        noise=np.empty(3),
+        floor=np.zeros(3),
+    )
 
 
 def _most_shared_first(start: list[int], selection: Selection, term_count: int) -> Integers:
