@@ -52,8 +52,9 @@ def run(design: Design, control: Control) -> Result:
 def study_maker(design: Design, control: Control, contrasts: Sequence[Contrast] = ()) -> StudyMaker:
     """The study of all the rows is made once, however often it is asked for."""
     family, method, noise, conditioning = choices_of(design.options)
-    needs_full_model = method.needs_full_model or noise.needs_full_model or conditioning.needs_full_model
-    task = Task(design, method, noise, conditioning.held, control, needs_full_model, contrasts)
+    in_full = conditioning.needs_full_model
+    needs_full_model = in_full or method.needs_full_model or noise.needs_full_model
+    task = Task(design, method, noise, conditioning.held, control, needs_full_model, contrasts, in_full)
     whole: Study | None = None
 
     def make_study(rows: Integers | None) -> Study:

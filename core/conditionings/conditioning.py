@@ -63,7 +63,7 @@ class Conditioning(Choice):
 
     def select_and_estimate(self, study: Study) -> tuple[Procedure, Estimates]:
         procedure = study.select()
-        return procedure, study.estimate(procedure.selection, in_full=self.needs_full_model)
+        return procedure, study.estimate(procedure.selection)
 
     def tester(self, study: Study, procedure: Procedure) -> Tester:
         from core.conditionings.testing import pivot_of, selective_test

@@ -10,8 +10,8 @@ import numpy as np
 from core.conditionings.findings import TestResult, TestResults
 from core.families.study import Statistic, Statistics
 from core.inference.inversion import Precision, conclude, conclude_on
-from core.inference.laws import Law
-from core.inference.pivots import Pivot, log_odds_of
+from core.inference.laws import Law, log_odds_of
+from core.inference.pivots import Pivot
 from core.inference.regions import check_reaches_data, surrounds_data, tidy
 from core.inference.signed_root import RootPivot
 from core.runtime.arrays import Floats

@@ -70,6 +70,7 @@ class Task(NamedTuple):
     control: Control
     needs_full_model: bool
     contrasts: Sequence[Contrast]
+    in_full: bool  # whether the coefficients tested are those of the model of all the terms
 
 
 class Family(Choice):

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from core.inference.laws import Law
     from core.inference.signed_root import SignedRoot
 
-_MOST_PLOTTED = 400
-
 
 class Statistic(NamedTuple):
     """What one test is about: a combination of coefficients, or the length s of a whole factor's."""
@@ -128,9 +126,9 @@ class Study(Protocol):
 
     def select(self) -> Procedure: ...
 
-    def estimate(self, selection: Selection, *, held_out: bool = False, in_full: bool = False) -> Estimates:
-        """`held_out`: these rows played no part in the selection, so their lines are never traced.
-        `in_full`: the coefficients are those of the model of all the terms."""
+    def estimate(self, selection: Selection, *, held_out: bool = False) -> Estimates:
+        """`held_out`: these rows played no part in the selection, so their lines are never traced. Their
+        coefficients are the selected model's, whatever the task's `in_full`."""
 
     def testable_in_full(self, columns: list[int]) -> list[int]:
         """Those of the columns whose coefficients have a test in the model of all the terms."""
@@ -149,25 +147,3 @@ class Study(Protocol):
         Its standard errors are √(1 + multiple²) times these, on the same degrees of freedom, and its regions
         don't depend on the null value. Equal generators give equal draws.
         """
-
-
-def plotted_rows(row_count: int) -> Integers | slice:
-    """The rows for a plot of residuals: all, or a fixed random choice, which no pattern can fool."""
-    if row_count <= _MOST_PLOTTED:
-        return slice(None)
-    return np.sort(np.random.default_rng(0).choice(row_count, _MOST_PLOTTED, replace=False))
-
-
-def residual_plot(fitted: Floats, residuals: Floats) -> Residuals:
-    """In the order of the fitted values, which says nothing of whose row a point is."""
-    values = np.array([fitted, residuals]).take(fitted.argsort(kind="stable"), axis=1)
-    fitted_values, residual_values = map(
-        _rounded, values, values.min(axis=1).tolist(), values.max(axis=1).tolist()
-    )
-    return Residuals(fitted=fitted_values, residuals=residual_values)
-
-
-def _rounded(values: Floats, low: float, high: float) -> list[float]:
-    """To the third digit of their range."""
-    extent = (high / 2 - low / 2) or abs(low) or 1.0
-    return values.round(min(2 - math.floor(math.log10(extent)), 300)).tolist()

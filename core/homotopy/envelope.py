@@ -55,7 +55,7 @@ def split_interval(scores: Floats, low: float, high: float, envelope: Envelope) 
     return split_among(scores, scores.shape[1] - 1, low, high, envelope)
 
 
-@inlined
+@kernel
 def split_favouring(scores: Floats, favourites: Integers, low: float, high: float, envelope: Envelope) -> int:
     """The same, and quicker if the winners are mostly among the few `favourites`."""
     contends, count, move = envelope.contends[: scores.shape[1] - 1], 1, 0

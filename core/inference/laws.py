@@ -21,7 +21,7 @@ from core.inference.tails import (
 from core.runtime.arrays import FAR, Floats
 from core.runtime.jit import kernel, subkernel
 
-LARGEST_LOG_ODDS = 1e300  # the root finder can't interpolate from an infinity
+_LARGEST_LOG_ODDS = 1e300  # the root finder can't interpolate from an infinity
 
 
 class Law(NamedTuple):
@@ -54,6 +54,12 @@ def log_masses(observed: float, residual_df: float, factor_df: int, region: Floa
         below = log_sum(below, _log_mass(law, low, min(high, 0.0)))
         above = log_sum(above, _log_mass(law, max(low, 0.0), high))
     return below, above
+
+
+@kernel
+def log_odds_of(below: float, above: float) -> float:
+    """From the logarithms of the two masses."""
+    return max(-_LARGEST_LOG_ODDS, min(below - above, _LARGEST_LOG_ODDS))
 
 
 @subkernel

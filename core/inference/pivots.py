@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.inference.laws import LARGEST_LOG_ODDS, Law, log_masses
+from core.inference.laws import Law, log_masses, log_odds_of
 from core.runtime.arrays import Floats
 
 
@@ -56,10 +56,6 @@ class Pivot:
 
 class PivotWithMedian(Pivot):
     is_plain, has_median = False, True
-
-
-def log_odds_of(below: float, above: float) -> float:
-    return max(-LARGEST_LOG_ODDS, min(below - above, LARGEST_LOG_ODDS))
 
 
 def log_p_value(law: Law, region: Floats | None = None) -> float:

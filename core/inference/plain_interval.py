@@ -1,7 +1,7 @@
 """The interval of a plain truncated law whose region is fixed, found without leaving compiled code."""
 
 from core.inference.crossings import build_root_finder
-from core.inference.laws import LARGEST_LOG_ODDS, log_masses
+from core.inference.laws import log_masses, log_odds_of
 from core.runtime.arrays import Floats
 from core.runtime.jit import kernel, subkernel
 
@@ -9,7 +9,7 @@ from core.runtime.jit import kernel, subkernel
 @subkernel
 def _log_odds(data: tuple[float, Floats], null: float) -> float:
     below, above = log_masses(-null, data[0], 0, data[1])
-    return max(-LARGEST_LOG_ODDS, min(below - above, LARGEST_LOG_ODDS))
+    return log_odds_of(below, above)
 
 
 _interval = build_root_finder(_log_odds, subkernel).interval

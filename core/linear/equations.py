@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from core.linear.aliases import align_aliases
 from core.linear.full_model import FullModel, fit_full_model
 from core.linear.sample import Sample
@@ -33,3 +35,12 @@ def normal_equations(sample: Sample, control: Control, *, whole_gram: bool, full
     if changed:
         system = make_system(sample.matrix, sample.starts, sample.response, complete, control)
     return Equations(system, fitted, aliased)
+
+
+def rank_bound(sample: Sample, full_model: FullModel | None, aliased: list[int]) -> int:
+    """The rank of all the columns, less the intercept's. Without a full model it may be too high."""
+    if full_model:
+        return len(full_model.columns) - sample.has_intercept
+    return (
+        min(int(np.count_nonzero(sample.scales)) - len(aliased), len(sample.response)) - sample.has_intercept
+    )

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
 from core.linear.algebra import row_blocks
+from core.linear.full_model import FullModel
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 
@@ -38,6 +39,10 @@ class Basis(NamedTuple):
     def blocks(self, control: Control) -> Iterator[tuple[slice, Floats]]:
         for rows in row_blocks(len(self.matrix), self.matrix.shape[1], control):
             yield rows, self.rows(rows)
+
+
+def full_basis(matrix: Floats, full_model: FullModel) -> Basis:
+    return Basis(matrix, full_model.columns, lapack.dtrtri(full_model.factor.T, lower=True)[0].T)
 
 
 class LeftOut(NamedTuple):

@@ -22,6 +22,10 @@ class NoiseLevel:
     """Whether sigma is only the full model's estimate, which a criterion must not take for the truth."""
     moves_with_line: bool = False
     """Whether the full model's RSS gives way as the tested statistic grows, as the exact t pivot has it."""
+    is_rough: bool = False
+    """Whether it is a plain estimate, which a method that looks at the rows had better not rely on."""
+    is_fallback: bool = False
+    """Whether it stands in for an estimate that the rows were too few for."""
 
     @property
     def pivot_df(self) -> float:
@@ -34,6 +38,6 @@ class NoiseLevel:
         return self.sigma**2 * self.pivot_df
 
 
-def response_level(sample: Sample, *warnings: Notice) -> NoiseLevel:
+def response_level(sample: Sample) -> NoiseLevel:
     """The response's own standard deviation, which needs no fit."""
-    return NoiseLevel("response_sd", sample.response_sd, len(sample.response) - 1, warnings)
+    return NoiseLevel("response_sd", sample.response_sd, len(sample.response) - 1, is_rough=True)

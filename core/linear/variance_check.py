@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
-from scipy.linalg import lapack
 
 from core.linear.algebra import row_blocks
 from core.linear.full_model import FullModel
-from core.linear.leverage import Basis, leverage_bounds, unexplained_shares
+from core.linear.leverage import full_basis, leverage_bounds, unexplained_shares
 from core.linear.refit import Refit
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
@@ -16,10 +15,6 @@ from core.runtime.control import Control
 _NOTABLE_RATIO = 1.25
 _FALSE_ALARMS = 0.01
 _USEFUL_BOUND = 0.9
-
-
-def full_basis(matrix: Floats, full_model: FullModel) -> Basis:
-    return Basis(matrix, full_model.columns, lapack.dtrtri(full_model.factor.T, lower=True)[0].T)
 
 
 def understated_columns(fit: Refit, full_model: FullModel, control: Control) -> Integers:

@@ -11,7 +11,7 @@ from core.noise.robust import Clustered, Robust
 from core.noise.unknown import Unknown
 from core.schema import OptionSet
 
-__all__ = ["NOISE_MODELS", "NoiseModel", "noise_model_of"]
+__all__ = ["NOISE_MODELS", "NoiseModel", "default_sigma", "noise_model_of"]
 
 NOISE_MODELS: dict[str, type[NoiseModel]] = {
     each.name: each
@@ -29,6 +29,11 @@ NOISE_MODELS: dict[str, type[NoiseModel]] = {
         Likelihood,
     )
 }
+
+
+def default_sigma(*, can_be_exact: bool) -> str:
+    """`can_be_exact`: whether the selection leaves the exact t pivot valid."""
+    return (Unknown if can_be_exact else FullModelSigma).name
 
 
 def noise_model_of(options: OptionSet) -> NoiseModel:

@@ -29,7 +29,9 @@ class FullModelSigma(PlugIn):
 
     def level(self, problem: "Problem") -> NoiseLevel:
         level = residual_level(problem, "full_model")
-        return self.plugged_in(level, "the full model") if level else fallback_level(problem)
+        if level is None:
+            return fallback_level(problem)
+        return self.plugged_in(replace(level, is_rough=True), "the full model")
 
     def origin(self, noise: Noise) -> str:
         return f"estimated from the full model{freedom(noise)} and treated as known"

@@ -1,6 +1,7 @@
 """Sigma from the residuals of the model of all the terms, for the noise models that start from it."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -54,7 +55,8 @@ def fallback_level(problem: "Problem") -> NoiseLevel:
         "included."
     )
     remedy = Remedy(label="Estimate sigma by the lasso", options={"sigma": "lasso"})
-    return response_level(problem.sample, Notice(code="sigma_fallback", message=message, remedies=[remedy]))
+    notice = Notice(code="sigma_fallback", message=message, remedies=[remedy])
+    return replace(response_level(problem.sample), warnings=(notice,), is_fallback=True)
 
 
 def _suspects(sample: Sample, full_model: "FullModel") -> list[str]:

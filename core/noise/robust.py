@@ -57,8 +57,8 @@ class Robust(NoiseModel):
         return replace(level, is_unknown=True) if level else fallback_level(problem)
 
     def noise_covariance(self, problem: "Problem", needs_rows: bool) -> "NoiseCovariance":
+        from core.linear.leverage import full_basis
         from core.linear.sandwich import Sandwich, UnprojectedSandwich
-        from core.linear.variance_check import full_basis
 
         sample, full_model = problem.sample, problem.full_model
         assert full_model is not None

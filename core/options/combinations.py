@@ -6,6 +6,7 @@ from core.choice import refuse_foreign_options
 from core.conditionings import CONDITIONINGS
 from core.errors import OptionError
 from core.families import FAMILIES
+from core.noise import default_sigma
 from core.options.choices import Choices, choices_of
 from core.schema import OptionSet
 from core.selection import METHODS, named_method
@@ -31,7 +32,7 @@ def settle(options: OptionSet) -> dict[str, Any]:
 def _default_sigma(options: OptionSet, choices: Choices) -> dict[str, Any]:
     if "sigma" not in choices.family.accepts or choices.noise.is_chosen(options):
         return {}
-    return {"sigma": "unknown" if _allows_unknown_sigma(choices) else "full_model"}
+    return {"sigma": default_sigma(can_be_exact=_allows_unknown_sigma(choices))}
 
 
 def _allows_unknown_sigma(choices: Choices) -> bool:

@@ -21,6 +21,7 @@ _ADVICE = {
     "select": "SAS's SELECT= is criterion.",
     "choose": "SAS's CHOOSE= is criterion.",
     "weights": "It names a column of the data.",
+    "contrasts": "Write each as text, such as 'age - 2*dose'.",
     "candidates": "List each number of steps, such as 1,2,3.",
 }
 
@@ -42,7 +43,7 @@ def option_error(error: ValidationError, known: list[str]) -> OptionError:
         faults.setdefault(name, Fault(message=message, option=name[:50]))
         if len(faults) == 20:
             break
-    problem = OptionError("Invalid options.")
+    problem = OptionError(" ".join(fault.message for fault in faults.values()))
     problem.faults = list(faults.values())
     return problem
 

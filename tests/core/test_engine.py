@@ -1,13 +1,16 @@
 """The engine's short cuts must change nothing: the reordered factor, the tree of models and the memo."""
 
+import gc
+
 import numpy as np
 import pytest
 
 from core import Control, analyze
-from core.homotopy import tree
+from core.homotopy import envelope, tree
 from core.homotopy.fit import load_line, make_fit, move_to, swept_columns
 from core.homotopy.gram import columns_of, make_gram
 from core.homotopy.term_sets import term_set
+from core.linear.sample import Sample
 from core.runtime import threads
 from core.selection.forward import procedure as forward
 from core.selection.stepwise import memo
@@ -101,3 +104,38 @@ def test_a_memo_that_keeps_every_move_or_forgets_at_once_gives_the_same(
     usual = numbers(analyze(X, y, **options))
     monkeypatch.setattr(module, name, value)
     np.testing.assert_allclose(numbers(analyze(X, y, **options)), usual, rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_favourites_change_no_piece_of_an_envelope(seed):
+    random, count = np.random.default_rng(seed), 60
+    at_origin, slope = random.standard_normal((2, count + 1))
+    originals = random.integers(count, size=count + 1)  # so that many moves are copies, but for rounding
+    at_origin, slope = (
+        each[originals] * (1 + 1e-15 * random.standard_normal(count + 1)) for each in (at_origin, slope)
+    )
+    scores = np.array([at_origin**2, 2 * at_origin * slope, slope**2, np.ones(count + 1), np.ones(count + 1)])
+    scores[:3, -1], scores[0, random.integers(count, size=5)] = (-1, 0, 0), envelope.FORBIDDEN
+    favourites = random.permutation(count)[: random.integers(1, count)]
+    for low, high in ((-1e30, 1e30), (3.0, 1e30), (-0.1, 0.1), *np.sort(3 * random.standard_normal((9, 2)))):
+        plain, quick = envelope.make_envelope(count), envelope.make_envelope(count)
+        pieces = envelope.split_interval(scores, low, high, plain)
+        assert envelope.split_favouring(scores, favourites, low, high, quick) == pieces
+        assert quick.winners[:pieces].tolist() == plain.winners[:pieces].tolist()
+        np.testing.assert_allclose(quick.ends[: pieces + 1], plain.ends[: pieces + 1], rtol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"steps": 2}, {"candidates": [1, 2]}, {"estimand": "full"}], ids=str)
+def test_the_data_are_freed_without_waiting_for_the_collector(options):
+    def samples_alive():
+        return sum(type(each) is Sample for each in gc.get_objects())
+
+    table = with_many_factors(0)
+    analyze(table, target="y", **options)
+    gc.disable()
+    try:
+        before = samples_alive()
+        analyze(table, target="y", **options)
+        assert samples_alive() == before
+    finally:
+        gc.enable()

@@ -190,3 +190,13 @@ def test_an_offset_is_taken_from_a_gaussian_response():
     assert [c.p_value for c in result.coefficients] == pytest.approx(
         [c.p_value for c in expected.coefficients]
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_levels_that_no_residual_varies_get_no_unadjusted_test(seed):
+    random, levels = np.random.default_rng(seed), np.arange(30) % 3
+    response = np.where(levels == 2, random.standard_normal(30), random.standard_normal(3)[levels])
+    table = {"g": np.array(list("abc"))[levels], "x": random.standard_normal(30), "y": response}
+    rows = {each.name: each for each in analyze(table, target="y", robust=True, steps=1).unadjusted}
+    assert rows["g[b]"].p_value is None
+    assert rows["g[c]"].p_value > 0

@@ -65,8 +65,8 @@ class Pooled(WaldStudy):
     def warnings(self) -> list[Notice]:
         return [each for each in self._tables[0].warnings if each.code not in _NOT_PASSED_ON]
 
-    def estimate(self, selection: Selection, *, held_out: bool = False, in_full: bool = False) -> Estimates:
-        found, first = super().estimate(selection, in_full=in_full), self._tables[0].tested
+    def estimate(self, selection: Selection, *, held_out: bool = False) -> Estimates:
+        found, first = super().estimate(selection), self._tables[0].tested
         # The table's layout differs from this one only by its intercept.
         own = list(first.statistics.coefficients.values())
         statistics = found.statistics._replace(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.families.study import plotted_rows, residual_plot
+from core.families.residual_plot import plotted_rows, residual_plot
 from core.linear.noise_covariance import NoiseCovariance
 from core.linear.refit import Refit
 from core.linear.system import Line

@@ -16,7 +16,7 @@ from core.families.naive import fit_and_tests, wald_tests
 from core.families.statistics import selected_columns, statistics_of
 from core.families.study import Estimates, ModelFit, NaiveTest, NaiveTests, OrdinaryFit
 from core.families.thin_rows import ThinRows
-from core.linear.equations import normal_equations
+from core.linear.equations import normal_equations, rank_bound
 from core.linear.full_model import independent_among, independent_columns, solve_full_model
 from core.linear.noise_covariance import NoiseCovariance, Scaled
 from core.linear.noise_level import EXACT_FIT, response_level
@@ -51,11 +51,7 @@ class LeastSquares:
 
     @property
     def full_rank(self) -> int:
-        sample, full_model = self.problem.sample, self.problem.full_model
-        varying = int(np.count_nonzero(sample.scales)) - len(self.problem.aliased)
-        return (
-            len(full_model.columns) if full_model else min(varying, len(sample.response))
-        ) - sample.has_intercept
+        return rank_bound(self.problem.sample, self.problem.full_model, self.problem.aliased)
 
     @property
     def size(self) -> int:
@@ -67,19 +63,16 @@ class LeastSquares:
 
     @property
     def selection_note(self) -> str:
-        if (
-            self._task.method.uses_sigma
-            and self.problem.noise.source == "response_sd" != self._task.noise.name
-        ):
+        if self._task.method.uses_sigma and self.problem.noise.is_fallback:
             return "The first half is too small to estimate the noise, so its criterion used response_sd."
         return ""
 
     def select(self) -> Procedure:
         return procedure_of(self._task.method, self.problem, self._task.design, self._rows)
 
-    def estimate(self, selection: Selection, *, held_out: bool = False, in_full: bool = False) -> Estimates:
+    def estimate(self, selection: Selection, *, held_out: bool = False) -> Estimates:
         problem, noise, sample = self.problem, self._task.noise, self.problem.sample
-        columns = selected_columns(sample, selection)
+        columns, in_full = selected_columns(sample, selection), self._task.in_full and not held_out
         undefined, warnings = self._undefined_in_full(columns) if in_full else (set(), [])
         fit = self._fit(Selection(list(range(len(sample.terms))), [], []) if in_full else selection)
         if held_out and noise.follows_split:

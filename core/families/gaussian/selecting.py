@@ -30,8 +30,7 @@ def procedure_of(method: Method, problem: Problem, design: Design, rows: Integer
 def scanned(method: Method, problem: Problem, design: Design, rows: Integers | None) -> Procedure:
     sample, noise, control = problem.sample, problem.noise, problem.control
     kept = np.arange(len(design.response)) if rows is None else rows
-    stands_in = noise.source != design.options.sigma or method.needs_rows
-    if not method.trusts_estimated_sigma and noise.source in ("full_model", "response_sd") and stands_in:
+    if not method.trusts_estimated_sigma and (noise.is_fallback or (noise.is_rough and method.needs_rows)):
         noise = replace(noise, is_unknown=True)
     regression = Regression(
         design,

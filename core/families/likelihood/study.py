@@ -19,8 +19,9 @@ from core.families.likelihood.diagnostics import (
 )
 from core.families.likelihood.wald import Wald
 from core.families.naive import fit_and_tests
+from core.families.residual_plot import plotted_rows, residual_plot
 from core.families.statistics import selected_columns, statistics_of
-from core.families.study import Estimates, ModelFit, NaiveTest, OrdinaryFit, plotted_rows, residual_plot
+from core.families.study import Estimates, ModelFit, NaiveTest, OrdinaryFit
 from core.families.thin_rows import ThinRows
 from core.fits.likelihood import Observations
 from core.likelihood.maximum import Maximum
@@ -29,10 +30,11 @@ from core.likelihood.outcomes import Outcome
 from core.likelihood.profiles import signed_root
 from core.likelihood.rows import Rows, make_rows, standardised_columns
 from core.likelihood.sandwich import cluster_scores
+from core.linear.equations import rank_bound
 from core.linear.full_model import independent_among, independent_columns
+from core.linear.leverage import full_basis
 from core.linear.refit import Refit, refit
 from core.linear.sandwich import Sandwich
-from core.linear.variance_check import full_basis
 from core.linear.warnings import column_warnings, model_warnings
 from core.records import Noise, Notice
 from core.runtime.arrays import Floats, Integers
@@ -73,9 +75,8 @@ class LikelihoodStudy:
 
     @property
     def full_rank(self) -> int:
-        sample, (_, full_model, aliased) = self.layout, self._rows.equations
-        varying = min(int(np.count_nonzero(sample.scales)) - len(aliased), len(sample.response))
-        return (len(full_model.columns) if full_model else varying) - sample.has_intercept
+        _, full_model, aliased = self._rows.equations
+        return rank_bound(self.layout, full_model, aliased)
 
     @property
     def warnings(self) -> list[Notice]:
@@ -84,7 +85,7 @@ class LikelihoodStudy:
             *column_warnings(self.layout, rows.equations.aliased, by_strata=by_strata),
             *few_events_warnings(
                 rows,
-                in_full=self._task.design.options.estimand == "full",
+                in_full=self._task.in_full,
                 is_sandwich=self._task.noise.is_sandwich,
             ),
         ]
@@ -94,9 +95,9 @@ class LikelihoodStudy:
         selector = self._task.method.selector()
         return selector.on_likelihood(observations, held) or scanned(selector, observations, held)
 
-    def estimate(self, selection: Selection, *, held_out: bool = False, in_full: bool = False) -> Estimates:
+    def estimate(self, selection: Selection, *, held_out: bool = False) -> Estimates:
         task, origin = self._task, self._perturbed_from or self
-        columns = selected_columns(self.layout, selection)
+        columns, in_full = selected_columns(self.layout, selection), task.in_full and not held_out
         undefined, warnings = self._undefined_in_full(columns) if in_full else (set(), [])
         model = self._rows.models.all_terms if in_full else self._model(selection)
         fit, shape, thin = self._maximum(model), origin._shape(model), self._thin_rows(model)
