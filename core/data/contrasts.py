@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from core.data.design import Design, Place
+from core.data.design import REFERENCE, Design, Place
 from core.errors import OptionError
 from core.phrases import listed, quoted
 from core.runtime.arrays import Floats
@@ -17,9 +17,6 @@ _MOST_BRACKETS = 20
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _NAME_GOES_ON = re.compile(r"[\w.\[]")
 _WORD = re.compile(r"[^\s+*/(),\[-]+(\[[^\]]*\]?)?")
-
-REFERENCE = -1
-"""The place of a factor's reference level, whose coefficient is zero."""
 
 
 class Contrast(NamedTuple):
@@ -50,15 +47,14 @@ def contrasts_of(design: Design) -> list[Contrast]:
 def _coefficient_places(design: Design) -> dict[str, Place]:
     places = {}
     for index, term in enumerate(design.terms):
-        if term.levels:
-            places[f"{term.name}[{term.levels[0]}]"] = index, REFERENCE
+        places |= {f"{term.name}[{level}]": (index, at) for level, at in design.levels_of(term).items()}
         places |= {term.column_name(place): (index, place) for place in range(term.width)}
     return places
 
 
 def _pairs(design: Design, name: str) -> Iterator[Contrast]:
     """Each level less each earlier one. A formula's factor(dose) also answers to dose."""
-    factors = {term.name: index for index, term in enumerate(design.terms) if term.levels}
+    factors = {term.name: index for index, term in enumerate(design.terms) if design.levels_of(term)}
     index = factors.get(name, factors.get(f"factor({name})"))
     if index is None:
         known = f"The factors are {listed(list(factors), 15)}." if factors else "No term is a factor."
@@ -69,7 +65,7 @@ def _pairs(design: Design, name: str) -> Iterator[Contrast]:
             column=name,
         )
     term = design.terms[index]
-    levels = [(f"{term.name}[{level}]", (index, at)) for at, level in enumerate(term.levels or (), REFERENCE)]
+    levels = [(f"{term.name}[{level}]", (index, at)) for level, at in design.levels_of(term).items()]
     for (earlier, one), (later, other) in itertools.combinations(levels, 2):
         yield Contrast(f"{later} - {earlier}", {other: 1.0, one: -1.0})
 

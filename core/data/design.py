@@ -30,6 +30,9 @@ _ARRAYS = (
 Place = tuple[int, int]
 """A term's place in the design, and a column's place in that term."""
 
+REFERENCE = -1
+"""The place of a factor's reference level, whose coefficient is zero."""
+
 
 class Term(NamedTuple):
     """What enters and leaves a model as a whole: a numeric column, a factor, or a term of a formula."""
@@ -129,6 +132,15 @@ class Design:
         changed = copy(self)
         vars(changed)["options"] = options
         return changed
+
+    def levels_of(self, term: Term) -> dict[str, int]:
+        """A factor's levels, or those that a set of dummies stands for, each with the place of its column.
+        The reference comes first, at `REFERENCE`. Empty for any other term."""
+        if not (levels := (self.options.dummy_levels or {}).get(term.name)):
+            return {level: place for place, level in enumerate(term.levels or (), REFERENCE)}
+        members = (self.options.groups or (self.options.fit or {})["terms"])[term.name]
+        places = {term.column_name(place): place for place in range(term.width)}
+        return dict(zip(levels, [REFERENCE, *map(places.__getitem__, members)], strict=True))
 
     def at_rows(self, rows: NDArray[np.int64]) -> Self:
         """Each array at these rows. Labels keep their numbers, and the options stay as they are."""

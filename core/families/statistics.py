@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from core.data.contrasts import REFERENCE, Contrast
+from core.data.contrasts import Contrast
+from core.data.design import REFERENCE
 from core.data.layout import Layout
 from core.families.study import Factor, Statistic, Statistics
 from core.families.thin_rows import ThinRows

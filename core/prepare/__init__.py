@@ -14,6 +14,7 @@ from core.families.family import KeptRows
 from core.options import choices_of
 from core.phrases import listed, quoted
 from core.prepare.covariance import kept_covariance
+from core.prepare.dummies import with_dummy_levels
 from core.prepare.factors import code_factor, ignored_order_warnings, with_spellings
 from core.prepare.feasibility import check_feasible, check_row_count
 from core.prepare.fit import design_of_fit
@@ -153,7 +154,7 @@ def prepare(
         coding=coding,
         variable_labels=roles.variable_labels,
     )
-    design = with_whole_sets(design, table, keep)
+    design = with_dummy_levels(with_whole_sets(design, table, keep), options.groups or {}, limits)
     if sets is not None:
         design = with_sets(design, named["imputation"], sets, keep)
     check_feasible(design, limits)

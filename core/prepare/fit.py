@@ -11,6 +11,7 @@ from core.data.limits import Limits
 from core.errors import DataError, OptionError
 from core.notices import notice_about
 from core.phrases import counted, listed, quoted
+from core.prepare.dummies import with_dummy_levels
 from core.prepare.feasibility import check_feasible
 from core.prepare.fit_terms import terms_of
 from core.records import Remedy
@@ -52,6 +53,7 @@ def design_of_fit(data: Any, y: Any, options: OptionSet, limits: Limits | None) 
         warnings=tuple(warnings),
         response_name="a fitted model",
     )
+    design = with_dummy_levels(design, fit.get("terms", {}), limits)
     check_feasible(design, limits)
     return design
 

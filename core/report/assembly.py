@@ -55,7 +55,9 @@ def result_fields(
         "response": design.response_name,
         "not_selected": [term.name for place, term in enumerate(design.terms) if place not in places],
         "reference_levels": {
-            term.name: term.levels[0] for term in (layout.terms[each] for each in terms) if term.levels
+            term.name: next(iter(levels))
+            for term in (layout.terms[each] for each in terms)
+            if (levels := design.levels_of(term))
         },
         "r_squared": ordinary.r_squared,
         "events": ordinary.events,

@@ -66,7 +66,7 @@ def label_of(result: ResultRecord, term: str) -> str:
     labels = result.variable_labels
     if term in labels:
         return labels[term]
-    if inner := re.fullmatch(r"factor\(`?([^:]*?)`?\)", term):
+    if inner := re.fullmatch(r"factor\(`?([^:]*?)`?\)", term) or re.fullmatch(r"`([^`]+)`", term):
         return labels.get(inner[1], inner[1])
     parts = term.split(":")
     if len(parts) > 1 and {*result.selected, *(result.not_selected or ())}.issuperset(parts):
@@ -97,8 +97,9 @@ class _Builder:
             test = self._tests.get(term)
             blanks = [""] * (len(self.count_headings) + self.has_unadjusted + 1)
             yield Row(label, [*blanks, _p_value(test.p_value) if test else ""], is_selected=is_selected)
+            crossed = self._crossed_levels(term)
             for each in levels:
-                name = each.name if each.level is None else each.level
+                name = crossed.get(each.name, each.name) if each.level is None else each.level
                 yield self._row(name, each, is_selected)._replace(is_level=True)
         for contrast in self._result.contrasts or ():
             effect, blanks = self._adjusted(contrast), [""] * (len(self.count_headings) + self.has_unadjusted)
@@ -137,6 +138,21 @@ class _Builder:
             yield f"{MISSING}, not defined for these data."
         if left_out := set(result.not_selected or ()).difference(each.term for each in self._levels):
             yield f"Terms that were not selected ({len(left_out):,}) are not shown."
+
+    def _crossed_levels(self, term: str) -> dict[str, str]:
+        """An interaction's columns as a formula names them, by the names that dummies give: x:siteb."""
+        if not self._result.options.get("dummy_levels"):
+            return {}
+        margins = [
+            [each for each in self._levels if each.term == part and not each.is_reference]
+            for part in term.split(":")
+        ]
+        return {
+            ":".join(each.name for each in product): ":".join(
+                each.name if each.level is None else f"{each.term}[{each.level}]" for each in product
+            )
+            for product in itertools.product(*margins)
+        }
 
     def _hidden_references(self) -> list[str]:
         """Of the factors inside groups, which have no row."""
@@ -197,13 +213,20 @@ class _Builder:
 
 def _without_counts(result: ResultRecord) -> Iterator[Unadjusted]:
     """For a result that was not made from rows, or that an earlier release made."""
+    options = result.options
+    sets = options.get("groups") or options.get("fit", {}).get("terms", {})
+    of_dummies = {
+        column: level
+        for term, levels in options.get("dummy_levels", {}).items()
+        for column, level in zip(sets[term], levels[1:], strict=True)
+    }
     for term, group in itertools.groupby(result.coefficients, lambda each: each.term):
         if (reference := result.reference_levels.get(term)) is not None:
             yield Unadjusted(
                 name=f"{term}[{reference}]", term=term, level=reference, is_reference=True, rows=0
             )
         for each in group:
-            level = None if reference is None else each.name[len(term) + 1 : -1]
+            level = None if reference is None else of_dummies.get(each.name, each.name[len(term) + 1 : -1])
             yield Unadjusted(name=each.name, term=term, level=level, rows=0)
 
 

@@ -28,32 +28,40 @@ def unadjusted_rows(
     terms = sorted(offered, key=layout.table_order.__getitem__)[layout.has_intercept :]
     if events is not None and design.weights is not None:
         events = events * design.weights
-    totals = _counts(np.zeros(len(design.response), np.int64), design, events)[0]
+    totals = _counts(np.zeros(len(design.response), np.int64), 1, design, events)[0]
     simple = study.simple_tests(terms)
     for index in terms:
         term, columns = layout.terms[index], layout.columns_of(index)
         tests = simple if columns[0] in simple else _tests_alone(study, index, design, control)
         effects = [_effect(tests.get(column)) for column in columns]
-        if not term.levels or term.parts:
+        if not (levels := design.levels_of(term)):
             for place, effect in enumerate(effects):
                 rows.append(Unadjusted(name=term.column_name(place), term=term.name, **totals, **effect))
             continue
-        source = design.value_starts[layout.table_order[index]]
-        counts = _counts(design.values[:, source].astype(np.int64), design, events)
+        counts = _counts(_level_codes(design, layout.table_order[index]), len(levels), design, events)
+        names = [f"{term.name}[{next(iter(levels))}]", *map(term.column_name, range(term.width))]
         rows += [
-            Unadjusted(name=f"{term.name}[{level}]", term=term.name, level=level, **count, **effect)
-            for level, count, effect in zip(
-                term.levels, counts, [{"is_reference": True}, *effects], strict=True
+            Unadjusted(name=name, term=term.name, level=level, **count, **effect)
+            for name, level, count, effect in zip(
+                names, levels, counts, [{"is_reference": True}, *effects], strict=True
             )
         ]
     return rows
 
 
-def _counts(codes: np.ndarray, design: Design, events: np.ndarray | None) -> list[dict[str, Any]]:
-    sums = {"rows": np.bincount(codes).tolist()}
+def _level_codes(design: Design, place: int) -> np.ndarray:
+    """Each row's level. A factor is stored as just that, and a set as its dummies."""
+    start, stored = design.value_starts[place], len(design.terms[place].parts or ()) or 1
+    return (design.values[:, start : start + stored] @ np.arange(1, stored + 1)).astype(np.int64)
+
+
+def _counts(
+    codes: np.ndarray, levels: int, design: Design, events: np.ndarray | None
+) -> list[dict[str, Any]]:
+    sums = {"rows": np.bincount(codes, minlength=levels).tolist()}
     for name, values in (("weight", design.weights), ("events", events)):
         if values is not None:
-            sums[name] = [float(f"{total:.12g}") for total in np.bincount(codes, values).tolist()]
+            sums[name] = [float(f"{total:.12g}") for total in np.bincount(codes, values, levels).tolist()]
     return [dict(zip(sums, level, strict=True)) for level in zip(*sums.values(), strict=True)]
 
 

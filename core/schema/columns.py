@@ -1,11 +1,12 @@
 """The options that say what the model is of: the response, its family and the columns' roles."""
 
 from collections.abc import Mapping
+from functools import partial
 from numbers import Real
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic_core import from_json
 
 from core.schema.values import Name, Names, OptionGroup, as_list, lower_case
@@ -28,17 +29,14 @@ def _as_levels(value: Any) -> Any:
     return [str(item) if isinstance(item, Real | np.bool_) else item for item in items]
 
 
-def _as_groups(value: Any) -> Any:
+def _as_sets(advice: str, value: Any) -> Any:
     """As text, each set is name=a,b, or all of them are a JSON object."""
     if isinstance(value, Mapping) or not isinstance(items := as_list(value), list | tuple):
         return value
     groups: dict[str, Any] = {}
     for item in items:
         if not isinstance(item, str) or not ("=" in item or item.lstrip().startswith("{")):
-            raise ValueError(
-                "give each set as name=column,column, or map names to lists of columns. For groups of rows, "
-                "there are cluster and fold_column"
-            )
+            raise ValueError(advice)
         name, _, columns = item.partition("=")
         sets = from_json(item) if item.lstrip().startswith("{") else {name.strip(): columns}
         if groups.keys() & sets.keys():
@@ -47,8 +45,25 @@ def _as_groups(value: Any) -> Any:
     return groups
 
 
+def _sets(advice: str) -> BeforeValidator:
+    return BeforeValidator(partial(_as_sets, advice), json_schema_input_type=dict[str, list[str]] | list[str])
+
+
+def _split_levels(levels: list[str]) -> list[str]:
+    """A factor has two or more, so a single one is a list with commas."""
+    return [level.strip() for level in levels[0].split(",")] if len(levels) == 1 else levels
+
+
 Groups = Annotated[
-    dict[str, Names], BeforeValidator(_as_groups, json_schema_input_type=dict[str, list[str]] | list[str])
+    dict[str, Names],
+    _sets(
+        "give each set as name=column,column, or map names to lists of columns. For groups of rows, there "
+        "are cluster and fold_column"
+    ),
+]
+DummyLevels = Annotated[
+    dict[str, Annotated[list[str], BeforeValidator(_as_levels), AfterValidator(_split_levels)]],
+    _sets("give each as set=reference,level,level, or map the sets' names to lists of levels"),
 ]
 Levels = Annotated[list[str], Field(min_length=1, max_length=1_000), BeforeValidator(_as_levels)]
 References = Annotated[list[str], BeforeValidator(_as_references)]
@@ -96,6 +111,11 @@ class ColumnOptions(OptionGroup):
         None,
         description="Sets of columns that enter and leave as one term, each as name=a,b. A set named like "
         "a:b needs its margins in the model.",
+    )
+    dummy_levels: DummyLevels | None = Field(
+        None,
+        description="For a set in groups or fit.terms that holds a factor's dummies: the levels for the "
+        "paper's table, as set=reference,a,b, in the order of its columns.",
     )
     reference: References | None = Field(
         None, description="Reference levels, each as factor:level. Default: the first in sorted order."

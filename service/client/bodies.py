@@ -65,7 +65,7 @@ def _field(name: str, value: Any) -> str | list[str]:
     if (
         name in ("covariance", "predict")
         or _is_nested(plain)
-        or (name == "groups" and isinstance(plain, dict))
+        or (name in ("groups", "dummy_levels") and isinstance(plain, dict))
     ):
         return _json(plain).decode()
     if name == "features" and not plain:  # It would not arrive, and every column would be offered.

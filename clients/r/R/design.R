@@ -21,6 +21,8 @@ design_of <- function(object, family, frame, offered) {
   names <- colnames(x)[assign > 0]
   is_own <- names == owners
   names[!is_own] <- utils::tail(make.unique(c(labels, names[!is_own])), sum(!is_own))
+  groups <- split(names, factor(owners, labels))
+  colnames(x)[assign > 0] <- names
   list(
     family = family,
     terms = terms,
@@ -28,10 +30,31 @@ design_of <- function(object, family, frame, offered) {
     levels = levels,
     contrasts = attr(x, "contrasts"),
     names = names,
-    groups = split(names, factor(owners, labels)),
+    groups = groups,
+    dummy_levels = dummy_levels(groups, frame, x),
     has_intercept = has_intercept,
     offset = object$call$offset
   )
+}
+
+# By term, for the factors whose columns in `x` each compare one level with a reference: the reference, and then
+# each column's level. Other contrasts have no such levels.
+dummy_levels <- function(groups, frame, x) {
+  found <- lapply(setNames(nm = names(groups)), function(label) {
+    values <- frame[[sub("^`([^`]*)`$", "\\1", label)]]
+    if (!(is.factor(values) || is.character(values) || is.logical(values)) || length(values) != nrow(x)) {
+      return(NULL)
+    }
+    coded <- x[, groups[[label]], drop = FALSE]
+    places <- c(coded %*% seq_len(ncol(coded)))
+    levels <- as.character(values)[match(0:ncol(coded), places)]
+    is_dummies <- all(coded %in% 0:1, rowSums(coded) <= 1, 0:ncol(coded) %in% places) &&
+      identical(levels[places + 1], as.character(values))
+    levels[is.na(levels)] <- "<NA>"
+    levels[grepl("^[\\h\\v]*$", levels, perl = TRUE)] <- "(blank)"
+    if (is_dummies && !anyDuplicated(levels)) levels
+  })
+  Filter(length, found)
 }
 
 columns_of <- function(design, frame) {

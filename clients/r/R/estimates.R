@@ -20,6 +20,8 @@ estimates_request <- function(object, scope, direction, df, options, caller) {
     options$direction <- direction %||% if (is.null(bounds$upper)) "backward" else "both"
     if (options$direction == "both") options$start <- options[["start"]] %||% "full"
   }
+  options$dummy_levels <- options[["dummy_levels"]] %||% fit$dummy_levels
+  fit$dummy_levels <- NULL
   fit$estimates <- I(unname(fit$estimates))
   fit$names <- I(fit$names)
   list(body = Filter(length, c(list(fit = Filter(length, fit)), options)))
@@ -48,7 +50,8 @@ single_fit <- function(object) {
   if (anyNA(places) || anyDuplicated(places) || max(places) > nrow(covariance)) {
     refuse("vcov() doesn't match the names of coef().")
   }
-  terms <- terms_of(object, names(estimates))
+  x <- matrix_of(object)
+  terms <- terms_of(object, x, names(estimates))
   link <- attempt(family(object)$link) %||% ""
   list(
     names = names(estimates),
@@ -60,6 +63,7 @@ single_fit <- function(object) {
       intersect(names(estimates), "(Intercept)")
     },
     terms = terms,
+    dummy_levels = attempt(dummy_levels(terms, rows_of(object), x)),
     df = freedom_of(object),
     size = attempt(nobs(object)),
     clusters = attempt(clusters_of(object)),
@@ -67,17 +71,19 @@ single_fit <- function(object) {
   )
 }
 
-# Each term's coefficients, where the model tells.
-terms_of <- function(object, names) {
-  labels <- attempt(attr(terms(object), "term.labels"))
+rows_of <- function(object) {
+  data <- if (inherits(object, c("lme", "gls"))) nlme::getData(object)
+  if (is.null(data)) model.frame(object) else model.frame(terms(object), data)
+}
+
+matrix_of <- function(object) {
   x <- attempt(model.matrix(object))
-  if (is.null(attr(x, "assign"))) {
-    x <- attempt(model.matrix(
-      terms(object),
-      attempt(nlme::getData(object)) %||% model.frame(object),
-      object$contrasts
-    ))
-  }
+  if (is.null(attr(x, "assign"))) attempt(model.matrix(terms(object), rows_of(object), object$contrasts)) else x
+}
+
+# Each term's coefficients, where the model tells.
+terms_of <- function(object, x, names) {
+  labels <- attempt(attr(terms(object), "term.labels"))
   assign <- attr(x, "assign")
   is_tested <- assign > 0 & colnames(x) %in% names
   if (is.null(labels) || !any(is_tested)) {

@@ -14,6 +14,7 @@ SET_BY_THE_MODEL <- c(
   "offset",
   "intercept",
   "groups",
+  "dummy_levels",
   "categorical",
   "reference",
   "data",
@@ -54,6 +55,7 @@ rows_request <- function(object, scope, direction, newdata, options, caller) {
     data = c(as_columns(x), setNames(lapply(roles, function(values) I(as.vector(values))), design$roles)),
     family = family,
     groups = lapply(design$groups, I),
+    dummy_levels = design$dummy_levels,
     force = c(labels[among(labels, search$forced)], options[["force"]]),
     start_terms = labels[among(labels, search$first)],
     intercept = if (!design$has_intercept) FALSE,
@@ -166,6 +168,10 @@ pairwise_contrasts <- function(factors, design) {
       weights <- zapsmall(coded[pair[2], ] - coded[pair[1], ], 15)
       paste(sprintf("%+.17g*`%s`", weights, colnames(coded))[weights != 0], collapse = " ")
     })
+    if (setequal(levels, design$dummy_levels[[name]])) {
+      # The paper's table shows a contrast as it was sent.
+      texts <- sprintf("%s[%s] - %s[%s]", name, levels[pairs[2, ]], name, levels[pairs[1, ]])
+    }
     setNames(texts, sprintf("%s: %s - %s", name, levels[pairs[2, ]], levels[pairs[1, ]]))
   }))
 }

@@ -28,6 +28,9 @@ poststep(object, scope = NULL, direction = NULL, k = 2, ..., scale = 0,
   a logistic \code{polr}, the rows of the widest model's matrix are sent. So R's levels, contrasts and
   transformations hold. Rows with a missing value anywhere in the scope are left out first.
 
+  In the table of \code{\link{write_report}}, a factor, a character or a logical with treatment contrasts has a row
+  for each level, and one for its reference. Everything else keeps R's names for the coefficients.
+
   Any other object with \code{coef} and \code{vcov}, such as a mixed model, a GEE or the analyses of \pkg{mice},
   must be the model of all the terms. Only its estimates and their covariance are sent, and terms are selected by
   Wald tests. Refitting each model could select otherwise.

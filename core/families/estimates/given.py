@@ -14,7 +14,7 @@ from core.schema import OptionSet
 from core.schema.columns import ColumnOptions
 from core.selection import Method
 
-_ABOUT_TERMS = ("features", "exclude", "force", "intercept")
+_ABOUT_TERMS = ("features", "exclude", "force", "intercept", "dummy_levels")
 _ABOUT_ROWS = (
     *(name for name in ColumnOptions.model_fields if name not in _ABOUT_TERMS),
     *("sigma", "covariance", "cluster", "imputation"),
@@ -32,7 +32,10 @@ class GivenFit(FromEstimates):
             "needs rows, and fit has none: allow for it when you fit the model. fit.terms groups estimates, "
             "and fit.scale=log gives ratios.",
         )
-        self.refuse_given(["pairwise"], "needs a factor's levels. Compare a fit's entries with contrasts.")
+        self.refuse_given(
+            ["pairwise"] * (not self.options.dummy_levels),
+            "needs a factor's levels. Give them in dummy_levels, or compare a fit's entries with contrasts.",
+        )
         return {"intercept": False}
 
     def check_method(self, method: Method) -> None:
