@@ -45,7 +45,7 @@ def contrasts_of(design: Design) -> list[Contrast]:
 
 
 def _coefficient_places(design: Design) -> dict[str, Place]:
-    places = {}
+    places: dict[str, Place] = {}
     for index, term in enumerate(design.terms):
         places |= {f"{term.name}[{level}]": (index, at) for level, at in design.levels_of(term).items()}
         places |= {term.column_name(place): (index, place) for place in range(term.width)}

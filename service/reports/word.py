@@ -23,7 +23,7 @@ from service.reports import strips
 from service.reports.forest import EffectPlot, effect_plot
 
 _TEXT_WIDTH = 480  # in points, on A4 with margins of 20 mm
-_NARROWEST_LABELS, _WIDEST_FIGURES = 90, 130
+_NARROWEST_LABELS, _WIDEST_COLUMN = 90, 130
 _CELL = "Table Text"
 _ROWS_ON_A_PAGE = 35
 
@@ -85,7 +85,10 @@ def _caption(document: Document, kind: str, text: str) -> Any:
 def _journal_table(document: Document, table: JournalTable) -> None:
     """Ruled above and below the headings and at the foot, and nowhere else."""
     widths = [_width(table, column) for column in range(len(table.headings) - 1)]
-    if (excess := sum(widths) / (_TEXT_WIDTH - _NARROWEST_LABELS)) > 1:
+    # A figure can break at its spaces, and a label such as dose:site[north] has none.
+    longest = max((len(word) for row in table.rows for word in row.label.split()), default=0)
+    labels = max(_NARROWEST_LABELS, min(24 + 5 * longest, _WIDEST_COLUMN))
+    if (excess := sum(widths) / (_TEXT_WIDTH - labels)) > 1:
         widths = [round(width / excess) for width in widths]
     grid = _grid(document, [_TEXT_WIDTH - sum(widths), *widths])
     cells = _heading_row(grid, table.headings)
@@ -100,7 +103,7 @@ def _width(table: JournalTable, column: int) -> int:
         len(text)
         for text in (*table.headings[column + 1].split(), *(row.cells[column] for row in table.rows))
     )
-    return min(18 + 5 * longest, _WIDEST_FIGURES)
+    return min(18 + 5 * longest, _WIDEST_COLUMN)
 
 
 def _forest(document: Document, table: JournalTable, plot: EffectPlot) -> None:

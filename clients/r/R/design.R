@@ -37,8 +37,8 @@ design_of <- function(object, family, frame, offered) {
   )
 }
 
-# By term, for the factors whose columns in `x` each compare one level with a reference: the reference, and then
-# each column's level. Other contrasts have no such levels.
+# By term, for the factors whose columns in `x` each compare one level with a reference: the reference, and
+# then each column's level. Other contrasts have no such levels.
 dummy_levels <- function(groups, frame, x) {
   found <- lapply(setNames(nm = names(groups)), function(label) {
     values <- frame[[sub("^`([^`]*)`$", "\\1", label)]]

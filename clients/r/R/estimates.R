@@ -78,7 +78,10 @@ rows_of <- function(object) {
 
 matrix_of <- function(object) {
   x <- attempt(model.matrix(object))
-  if (is.null(attr(x, "assign"))) attempt(model.matrix(terms(object), rows_of(object), object$contrasts)) else x
+  if (is.null(attr(x, "assign"))) {
+    x <- attempt(model.matrix(terms(object), rows_of(object), object$contrasts))
+  }
+  x
 }
 
 # Each term's coefficients, where the model tells.

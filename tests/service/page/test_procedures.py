@@ -84,6 +84,19 @@ def test_stages_can_be_built(visit, study):
     assert comes_back_in_another_tab(visit, path, result)
 
 
+def test_a_set_of_dummies_can_be_given_its_levels(visit, study):
+    x = np.array(study["x"])
+    path = visit.write("a.csv", {"y": study["y"], "small": (x < -0.5) * 1, "large": (x > 0.5) * 1})
+    visit.open(path, "y")
+    visit.unfold("More on selection")
+    visit.field("Columns that enter and leave together").fill("size = small, large")
+    visit.field("Levels that a set's 0/1 columns stand for").fill("size = M, S, L")
+    result = visit.run()
+    assert [each["level"] for each in result["unadjusted"]] == ["M", "S", "L"]
+    assert visit.commands_give_the_result()
+    assert comes_back_in_another_tab(visit, path, result)
+
+
 def test_an_ordered_outcome_must_be_put_in_order(visit, study):
     grades = np.array(["low", "mid", "high"])[np.digitize(study["y"], [-0.7, 0.7])]
     path = visit.write("a.csv", study | {"y": grades})
