@@ -23,7 +23,7 @@ from core.likelihood.rules import DevianceRule
 from core.runtime.arrays import Floats, Integers
 from core.runtime.jit import kernel
 
-_ROUGH_DEVIANCE = 0.05
+_ROUGH_DEVIANCE = 0.025
 _ROUGH_STATISTIC = 0.005
 _SAME_CURVE = 1e-3  # moves whose gains differ by more can't reach the same span
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _NEARLY_CONVERGED = 3e-6  # a bound on the error of a deviance away from the dat
 _SMALL_CHANGE = 0.01  # in any row's η: the quadratic predicts such a change well
 _TRUSTED_MAX_CHANGE = 2.0  # up to this, Newton's step from a neighbouring model is a good start
 _MOST_HALVINGS = 6
+_FAR_ABOVE = 30.0  # no minimum near a guide with a deviance so much higher can be the lower one
 _MANY_ROWS = 5000  # with fewer, statistics carried along the line give bounds too loose to pay
 
 
@@ -70,6 +72,7 @@ class Curves:
     Args:
         rounded: Gives the likelihood's columns in single precision.
         at_the_data: By model, the fits that the selection rested on.
+        guide: For a loss that may have two minima, the same line with a convex loss that is never below it.
     """
 
     def __init__(
@@ -79,10 +82,11 @@ class Curves:
         rounded: Callable[[], Reals],
         direction: Floats | None = None,
         at_the_data: Mapping[int, Point] | None = None,
+        guide: "Curves | None" = None,
     ) -> None:
         self.models, self._rounded, self._is_line = models, rounded, direction is not None
         self.work = make_workspace(likelihood, direction)
-        self._at_the_data = at_the_data or {}
+        self._at_the_data, self._guide = at_the_data or {}, guide
         self._points: defaultdict[int, dict[float, Point]] = defaultdict(dict)
         self._steady: defaultdict[int, list[float]] = defaultdict(list)  # where a fit with a sway was made
         self._scores: dict[tuple[int, float], _Scores] = {}
@@ -104,8 +108,10 @@ class Curves:
             return point
         for start in self._starts(model, t, neighbour):
             if point := self._maximise(model, t, start):
-                return point
-        return self._approach(model, t, _MOST_HALVINGS)
+                break
+        if self._guide:
+            point = self._lower_minimum(self._guide, model, t, point)
+        return self._keep(model, t, point or self._approach(model, t, _MOST_HALVINGS))
 
     def scores(self, model: int, t: float, moves: Floats) -> Floats:
         """The table of statistics for a table of the moves from a model."""
@@ -148,13 +154,29 @@ class Curves:
         ending, deviance, slope, curvature, sway = maximise(
             self.work, self._normal, columns, t, 0.0 if is_exact else _NEARLY_CONVERGED, coefficients, tangent
         )
-        if ending == FAILED:
-            return None
         point = Point(deviance, slope, curvature, coefficients, tangent, ending == SETTLED, sway)
+        return None if ending == FAILED else point
+
+    def _keep(self, model: int, t: float, point: Point) -> Point:
         self._points[model][t] = point
-        if point.settled and sway < math.inf:
+        if point.settled and point.sway < math.inf:
             self._steady[model].append(t)
         return point
+
+    def _lower_minimum(self, guide: "Curves", model: int, t: float, found: Point | None) -> Point | None:
+        """One minimum lies near the guide's, and the other is reached from a poor fit. Trying both keeps the
+        result from depending on which fits came before."""
+        starts = [np.zeros(self.models.rank(model))]
+        with suppress(NumericalError):
+            convex = guide.fit(model, t)
+            if found and convex.deviance > found.deviance + _FAR_ABOVE:
+                return found
+            starts.append(convex.coefficients.copy())
+        for start in starts:
+            other = self._maximise(model, t, start)
+            if other and (not found or other.deviance < found.deviance - 10 * _NEARLY_CONVERGED):
+                found = other
+        return found
 
     def _starts(self, model: int, t: float, neighbour: int | None) -> Iterator[Floats]:
         """The most promising first."""
@@ -201,9 +223,8 @@ class Curves:
             nearest = min(self._points[model], key=lambda known: abs(known - t))
             for stop in ((nearest + t) / 2, t):
                 point = self._maximise(model, stop, self._along_the_line(model, stop))
-                point = point or self._approach(model, stop, halvings - 1)
-            if point:
-                return point
+                point = self._keep(model, stop, point or self._approach(model, stop, halvings - 1))
+            return self._points[model][t]
         raise no_convergence(self.models.names(model))
 
 

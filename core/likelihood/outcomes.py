@@ -122,6 +122,10 @@ class Outcome:
             stop_flag=stop_flag,
         )
 
+    def convex_guide(self, likelihood: Likelihood) -> Likelihood | None:
+        """Where the deviance may have two minima: a convex one that is never below it, and near to one."""
+        return None
+
     def variances(self, work: Workspace) -> Floats:
         """By row, at the fit in `work`: the expected information, were any baseline or cut-points known."""
         return work.loss.state.variances

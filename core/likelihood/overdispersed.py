@@ -32,6 +32,12 @@ class OverdispersedCounts(Counts):
         plain = super().likelihood(columns, offset, stop_flag)
         return plain._replace(rounding=4 * plain.rounding, precision=plain.precision + 3 * plain.rounding)
 
+    def convex_guide(self, likelihood: Likelihood) -> Likelihood | None:
+        """With few rows, an odd count can be fitted closely with θ infinite, or be put down to a finite θ."""
+        if len(self.rows) >= _ENOUGH_ROWS:
+            return None
+        return likelihood._replace(loss=super().loss(), is_diagonal=True, has_score_bound=True)
+
     def variances(self, work: Workspace) -> Floats:
         state = work.loss.state
         return self.weights * state.means / (1 + state.fitted[DISPERSION] * state.means)

@@ -1,7 +1,7 @@
 """Some rows of a design, made ready for fits by maximum likelihood."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -35,7 +35,9 @@ class Rows:
     control: Control
 
     def curves(self, direction: Floats | None = None, at_the_data: dict[int, Point] | None = None) -> Curves:
-        return Curves(self.likelihood, self.models, lambda: self._rounded, direction, at_the_data)
+        guide = self.outcome.convex_guide(self.likelihood)
+        make = partial(Curves, models=self.models, rounded=lambda: self._rounded, direction=direction)
+        return make(self.likelihood, at_the_data=at_the_data, guide=guide and make(guide))
 
     @cached_property
     def _rounded(self) -> Reals:
