@@ -26,6 +26,11 @@ def timed(X: Any, y: Any, options: dict[str, Any]) -> Timed:
     return time.process_time() - started, {each.name: each.p_value for each in result.coefficients}
 
 
+def current(*request: Any) -> Timed:
+    """`timed`, on a fresh copy as the release gets one. It decides which memory has to be faulted in."""
+    return timed(*pickle.loads(pickle.dumps(request)))
+
+
 @contextmanager
 def released() -> Iterator[Callable[[Any, Any, dict[str, Any]], Timed]]:
     """The release's `timed`. It first compiles its kernels, in a folder that is then removed."""
