@@ -60,8 +60,8 @@ def statistics_of(
     shape = estimator.shape
     selected, place_of = selected_columns(shape.sample, selection), _places(shape)
     singles = [column for column in selected if column in place_of and column not in undefined]
-    sizes = [estimator.unit / scale for scale in shape.sample.scales[singles].tolist()]
-    rows = estimator.loadings[[place_of[column] for column in singles]]
+    sizes = [estimator.unit / scale for scale in map(shape.sample.scales.item, singles)]
+    rows = estimator.loadings.take([place_of[column] for column in singles], axis=0)
     found = _statistics(estimator, [{column: 1.0} for column in singles], rows, sizes, thin)
     coefficients = {column: NO_FIGURES for column in selected if column in undefined}
     coefficients |= zip(singles, found, strict=True)

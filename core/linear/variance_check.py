@@ -34,14 +34,12 @@ def _understated(fit: Refit, full_model: FullModel, shares: Floats, control: Con
     """`shares` are 1 − Pᵢᵢ. Smaller ones can only add columns."""
     matrix, first = fit.sample.matrix, int(fit.sample.has_intercept)
     variance = full_model.rss / full_model.residual_df
-    row_variances = np.divide(
-        full_model.residuals**2, shares, np.full(len(shares), variance), where=shares > 0
-    )
+    row_variances = np.where(shares > 0, np.square(full_model.residuals) / (shares + (shares == 0)), variance)
     weights, lengths = fit.inverse_factor @ fit.inverse_factor[first:].T, fit.variance_factors()[first:]
 
     def squared_weights() -> Iterator[tuple[slice, Floats]]:
         for rows in row_blocks(len(matrix), len(fit.columns), control):
-            yield rows, np.square(matrix[rows, fit.columns] @ weights)
+            yield rows, np.square(matrix[rows].take(fit.columns, axis=1) @ weights)
 
     ratios = sum(row_variances[rows] @ squares for rows, squares in squared_weights()) / (lengths * variance)
     if ratios.max() <= _NOTABLE_RATIO:

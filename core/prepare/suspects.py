@@ -21,6 +21,7 @@ _FIRST_DAY_NUMBER = 20_000
 """1954, as spreadsheets count days."""
 _MILLISECONDS_A_DAY = 86_400_000
 _MISSING_CODES = {9, 99, 999, 9_999, 99_999, 999_999, 9_999_999, 99.9, 999.9, 9_999.9, 99.99, 999.99}
+_LEAST_CODE = min(_MISSING_CODES)
 
 
 def label_warnings(values: Numbers, names: Sequence[str], numeric: np.ndarray) -> list[Notice]:
@@ -61,13 +62,13 @@ def missing_code_warnings(values: Numbers, names: Sequence[str], numeric: np.nda
     """For codes such as -999, by which surveys and instruments mark a missing value."""
     if len(values) < _FEWEST_ROWS:
         return []
-    extremes = {-1: (-values.min(axis=0)).tolist(), 1: values.max(axis=0).tolist()}
-    if all(map(_MISSING_CODES.isdisjoint, extremes.values())):
+    # The extremes of all the values are quicker to find than each column's, and clear standardised data.
+    if max(map(abs, values[0].tolist())) < _LEAST_CODE and max(-values.min(), values.max()) < _LEAST_CODE:
         return []
     suspects = sorted(
         (index, sign * end)
-        for sign, ends in extremes.items()
-        for index, end in enumerate(ends)
+        for sign, ends in ((-1, -values.min(axis=0)), (1, values.max(axis=0)))
+        for index, end in enumerate(ends.tolist())
         if end in _MISSING_CODES and numeric[index]
     )
     found: list[Notice] = []

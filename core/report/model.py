@@ -28,7 +28,7 @@ def model_of(design: Design, link: Link, layout: Layout, fit: ModelFit) -> Model
         predicts=link.predicts,
         names=[INTERCEPT.name] * first + [design.terms[term].column_name(place) for term, place in places],
         coefficients=coefficients.tolist(),
-        covariance=None if fit.covariance is None else or_null(fit.covariance[order[:, None], order]),
+        covariance=None if fit.covariance is None else or_null(fit.covariance.take(order, 0).take(order, 1)),
         coding=coding_of(design, places),
         **(_baseline(design, link, places, coefficients) if link.is_relative else {}),
     )

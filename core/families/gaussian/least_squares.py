@@ -135,9 +135,9 @@ class LeastSquares:
         columns = sample.columns_in(
             [term for term in terms if (own := sample.terms[term]).width == 1 and not own.margins]
         )
-        correlations, scales = self.problem.system.cross[columns].tolist(), sample.scales[columns].tolist()
         figures = {}
-        for column, correlation, scale in zip(columns, correlations, scales, strict=True):
+        for column in columns:
+            correlation, scale = self.problem.system.cross.item(column), sample.scales.item(column)
             if scale and abs(correlation) < _CLOSE_FIT:
                 unit = sample.response_scale / scale
                 figures[column] = correlation * unit, math.sqrt((1 - correlation**2) / df) * unit
