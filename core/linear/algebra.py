@@ -1,17 +1,14 @@
 """Passes over the data. The long ones go by blocks of rows, so that they use little memory and can stop."""
 
-import operator
 from collections.abc import Callable, Iterator
-from functools import reduce
 
 import numpy as np
-from scipy.linalg import cholesky, lapack, solve_triangular
+from scipy.linalg import blas, cholesky, lapack, solve_triangular
 
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 
 _BLOCK_ENTRIES = 2**17
-_BLOCK_OPERATIONS = 2**32  # where a block needs no copy
 
 
 def row_blocks(row_count: int, column_count: int, control: Control, least: int = 512) -> Iterator[slice]:
@@ -23,9 +20,12 @@ def row_blocks(row_count: int, column_count: int, control: Control, least: int =
 
 def column_products(matrix: Floats, control: Control) -> Floats:
     """XᵀX"""
-    width = matrix.shape[1]
-    blocks = row_blocks(len(matrix), width, control, max(512, _BLOCK_OPERATIONS // width**2))
-    return reduce(operator.iadd, (matrix[rows].T @ matrix[rows] for rows in blocks))
+    upper = np.zeros((matrix.shape[1],) * 2, order="F")
+    for rows in row_blocks(len(matrix), len(upper), control):
+        blas.dsyrk(1.0, matrix[rows].T, beta=1.0, c=upper, overwrite_c=True)
+    products = np.add(upper, upper.T, order="C")
+    products.ravel()[:: len(upper) + 1] = upper.diagonal()
+    return products
 
 
 def triangular_factor(matrix: Floats, columns: Integers, response: Floats, control: Control) -> Floats:
