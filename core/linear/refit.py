@@ -41,9 +41,12 @@ class Refit:
         return np.vecdot(self.inverse_factor, self.inverse_factor)
 
     def residuals(self, rows: Integers | slice = slice(None)) -> Floats:
-        coefficients = np.zeros(self.sample.matrix.shape[1])
+        matrix, response = self.sample.matrix, self.sample.response[rows]
+        if not isinstance(rows, slice):  # whole rows would have to be copied
+            return response - matrix[rows[:, None], self.columns] @ self.estimates
+        coefficients = np.zeros(matrix.shape[1])
         coefficients[self.columns] = self.estimates
-        return self.sample.response[rows] - self.sample.matrix[rows] @ coefficients
+        return response - matrix[rows] @ coefficients
 
     def basis(self, term: int, control: Control) -> Floats:
         """Orthonormal columns c, where the Q·c span what a term adds to the rest of the model."""

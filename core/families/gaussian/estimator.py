@@ -30,7 +30,7 @@ class Projection:
         return self.shape.basis(term, self._control).T
 
     def variances(self, rows: Floats) -> Floats:
-        return np.vecdot(rows @ self._seen.covariance, rows)
+        return np.einsum("ij,ij->i", rows @ self._seen.covariance, rows)
 
     def covariance(self, rows: Floats) -> Floats:
         return rows @ self._seen.covariance @ rows.T
