@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.engine import CROSS_VALIDATION, FORWARD, LARGE_STEPWISE, STEPWISE, TALL, WIDE
 from benchmarks.jobs import Job, duration, print_row, run_parts, seconds, verdict
 from benchmarks.peers import r_step
-from benchmarks.peers.release import RELEASE, current, released, timed
+from benchmarks.peers.release import RELEASE, released, timed
 
 TWO_FACTORS = Job(4000, 1, 1, levels=(190, 200), true_factors=2)
 # The shape of the Ames housing data, where most factors have few levels.
@@ -20,7 +20,7 @@ MANY_FACTORS = Job(1500, 35, 15, levels=tuple(np.geomspace(2, 25, 40).round().as
 
 
 def release() -> None:
-    """The two take turns for three seconds, and at least three times, so that both meet the same noise."""
+    """The two take turns for three seconds, and at least five times, so that both meet the same noise."""
     print_row("job", "poststep", RELEASE, "ratio", "target", "largest gap in p", header=True)
     with released() as before:
         for job, target in (
@@ -32,8 +32,8 @@ def release() -> None:
         ):
             X, y = job.data(0)
             rounds: list[tuple[float, float]] = []
-            while np.sum(rounds) < 3 or len(rounds) < 3:
-                (ours, now), (theirs, then) = current(X, y, job.request), before(X, y, job.request)
+            while np.sum(rounds) < 3 or len(rounds) < 5:
+                (ours, now), (theirs, then) = timed(X, y, job.request), before(X, y, job.request)
                 rounds.append((ours, theirs))
             assert now.keys() == then.keys(), "the release selected another model"
             gap = max(abs((now[name] or 0) - (then[name] or 0)) for name in now)

@@ -1,5 +1,6 @@
 """An earlier release of poststep as a peer. It is taken from git, and answers from a process of its own."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 RELEASE = "d94befc"
+_LARGE_JOB_SECONDS = 0.1
 
 Timed = tuple[float, dict[str, float | None]]
 """The processor's seconds for one analysis, and its p-values by coefficient."""
@@ -24,11 +26,6 @@ def timed(X: Any, y: Any, options: dict[str, Any]) -> Timed:
     started = time.process_time()
     result = analyze(X, y, control=Control(threads=1), **options)
     return time.process_time() - started, {each.name: each.p_value for each in result.coefficients}
-
-
-def current(*request: Any) -> Timed:
-    """`timed`, on a fresh copy as the release gets one. It decides which memory has to be faulted in."""
-    return timed(*pickle.loads(pickle.dumps(request)))
 
 
 @contextmanager
@@ -60,7 +57,12 @@ def _answer_requests() -> None:
     core.warm_up()
     with open(sys.stdin.fileno(), "rb") as requests:
         while requests.peek(1):
-            pickle.dump(timed(*pickle.load(requests)), sys.stdout.buffer)
+            answer = timed(*pickle.load(requests))
+            # The release keeps a job's arrays until they are collected. It would take over the pages that the
+            # other side has just freed, and leave that to fault in new ones, which can double its time.
+            if answer[0] > _LARGE_JOB_SECONDS:
+                gc.collect()
+            pickle.dump(answer, sys.stdout.buffer)
             sys.stdout.flush()
 
 
