@@ -13,7 +13,7 @@ from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, STAY
 from core.homotopy.tree import Tree, measure_model
 from core.homotopy.vectors import fill
 from core.runtime.arrays import Floats, Integers
-from core.runtime.jit import inlined, kernel, subkernel
+from core.runtime.jit import inlined, kernel, subkernel, summing
 from core.runtime.references import by_reference
 from core.selection.stepwise.criterion import MoveCosts, score, set_penalty
 from core.selection.stepwise.memo import TERM, Memo, look_up, shortlist
@@ -186,22 +186,29 @@ def _split(search: StepwiseSearch, tree: Tree, model: Integers, low: float, high
 @inlined
 def _list_moves(search: StepwiseSearch, model: Integers, entry: int) -> None:
     """Complete the table of measured moves, and put those that can win in the memo."""
-    table, starts, full = search.moves, search.fit.gram.starts, search.full_coefficients
-    tally, value = search.fit.tally, search.fit.value
+    table, tally = search.moves, search.fit.tally
     constant = linear = square = 0.0
     if search.criterion.unknown_sigma:
-        # ‖(P_full − P_model)·y(t)‖² is Σ β_k·x_kᵀr over the columns left out, where no large terms cancel.
-        for term in range(len(starts) - 1):
-            if not term_sets.contains(model, term):
-                for column in range(starts[term], starts[term + 1]):
-                    constant += value[0, column] * full[0, column]
-                    linear += 2 * value[0, column] * full[1, column]
-                    square += value[1, column] * full[1, column]
+        constant, linear, square = _excess_rss(search.fit, search.full_coefficients)
     table[CONSTANT, STAY], table[LINEAR, STAY], table[SQUARE, STAY] = constant, linear, square
     table[RANK, STAY] = tally[SIZE]
     _forbid(search.scope, model, tally[DORMANT] > 0, table[CONSTANT, :STAY], table[RANK])
     set_penalty(search.criterion, table[RANK, STAY], search.noise[CONSTANT] + constant, search.envelope)
     shortlist(search.memo, entry, table, search.envelope.magnitudes)
+
+
+@summing
+def _excess_rss(fit: Fit, full: Floats) -> tuple[float, float, float]:
+    """‖(P_full − P_model)·y(t)‖² is Σ β_k·x_kᵀr over the columns not swept, where no large terms cancel."""
+    at_origin, slope, full_at_origin, full_slope = fit.value[0], fit.value[1], full[0], full[1]
+    places, size = fit.factor.place_of, fit.tally[SIZE]
+    constant = linear = square = 0.0
+    for column in range(len(places)):
+        is_out = (places[column] < 0) | (places[column] >= size)
+        constant += is_out * at_origin[column] * full_at_origin[column]
+        linear += is_out * at_origin[column] * full_slope[column]
+        square += is_out * slope[column] * full_slope[column]
+    return constant, 2 * linear, square
 
 
 @inlined
