@@ -1,7 +1,7 @@
 """The forecast that picks a job's lane, over the job's time: python -m benchmarks.forecast [SEED]
 
 Every method runs in several families and from a fit, and then with each option that adds to the work. Each
-case has few true effects, and then many. Its size is drawn at random until the forecast is 0.1 to 1.5 s, so
+case has few true effects, and then many. Its size is drawn at random until the forecast is 0.1 to 1 s, so
 another seed checks other sizes. It takes about four minutes, and fails if a ratio is beyond four either way.
 """
 
@@ -25,7 +25,7 @@ from core.options import parse_options
 from core.prepare import prepare
 
 FACTOR = 4
-_FORECASTS = (0.1, 1.5)  # seconds
+_FORECASTS = (0.1, 1.0)  # seconds
 _LONGEST = 30.0  # on the clock. A job is stopped then, and its ratio is an upper bound
 _MOST_CELLS, _MOST_DRAWS = 4e6, 40
 _TABLES = 10
@@ -77,7 +77,7 @@ _LINEAR_OPTIONS: dict[str, Options] = {
     "sigma=lasso": {"sigma": "lasso"},
     **{name: {"conditioning": name} for name in ("signs", "history_signs")},
 }
-_SHAPES = ("predict", "large factors", "many factors", "correlated")
+_SHAPES = ("predict", "large factors", "many factors", "correlated", "interactions")
 
 
 class Case(NamedTuple):
@@ -103,6 +103,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
 
     found = [Case(kind, name) for name in _METHODS for kind in ("gaussian", "fit", "binomial", other_kind())]
     found += [Case(kind, "function") for kind in ("gaussian", "binomial")]
+    found += [Case("gaussian", name, "leave-one-out") for name in ("lasso_cv", "forward_cv")]
     found += [Case(kind, name) for kind in _OTHER_KINDS for name in ("AIC", any_method())]
     for variant in (*_OPTIONS, *_SHAPES):
         found += [
@@ -112,9 +113,7 @@ def cases(rng: np.random.Generator) -> Iterator[Case]:
     found += [
         Case("gaussian", name, each) for each in _LINEAR_OPTIONS for name in ("AIC", "forward", "lasso")
     ]
-    found += [
-        Case(kind, name, "full") for kind in ("gaussian", "fit") for name in ("BIC", "forward", any_method())
-    ]
+    found += [Case(str(rng.choice(["gaussian", "fit", "binomial"])), name, "full") for name in _METHODS]
     return (case._replace(has_many_effects=many) for case, many in itertools.product(found, (False, True)))
 
 
@@ -129,7 +128,7 @@ def draw_design(case: Case, rng: np.random.Generator) -> Design | None:
         "large factors": [between(20, 400) for _ in range(2)],
         "many factors": [between(3, 12) for _ in range(numbers // 2)],
     }.get(case.variant, [])
-    columns = numbers + sum(levels)
+    columns = numbers + sum(levels) + 45 * (case.variant == "interactions")
     if rows * columns > _MOST_CELLS or rows < columns * (
         0.5 if case.kind == "gaussian" and not levels else 8
     ):
@@ -140,6 +139,10 @@ def draw_design(case: Case, rng: np.random.Generator) -> Design | None:
     if case.kind == "fit":
         options |= {"penalty": options["penalty"] * (rows / numbers)} if "penalty" in options else {}
         return prepare(None, options=parse_options(options | {"fit": _fit(table)}))
+    if case.variant == "leave-one-out":
+        options["folds"] = rows
+    if case.variant == "interactions":
+        options["formula"] = f"~ . + ({' + '.join(list(table)[: min(numbers, 10)])})^2"
     if case.variant == "predict":
         options["predict"] = {name: column[:40] for name, column in table.items()}
     options |= options_for(case.kind) | {"categorical": [name for name in table if name[0] == "f"] or None}
@@ -158,7 +161,7 @@ def _table(
     eta = rng.choice([-1, 1], count) * 2 ** rng.uniform(2, 4) @ X[:count]
     for place, size in enumerate(levels):
         table[f"f{place}"] = codes = rng.integers(size, size=rows)
-        if case.has_many_effects and place % 2 == 0:
+        if case.has_many_effects and (place % 2 == 0 or case.variant == "large factors"):
             eta += rng.normal(0, 4 * size**0.5, size)[codes]
     table |= response(case.kind.replace("fit", "gaussian"), rng, eta / max(np.sqrt(rows), eta.std() / 1.2))
     if case.variant == "cluster":

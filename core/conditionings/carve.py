@@ -27,6 +27,7 @@ class Carve(Conditioning):
     name = "carve"
     accepts = ("reserve",)
     perturbs = is_bounded = True
+    relative_cost = 0.65
     sources = (
         Source("Fithian, Sun and Taylor", 2014, "Optimal inference after model selection. arXiv:1410.2597"),
         Source(

@@ -34,6 +34,8 @@ class Conditioning(Choice):
     """Whether no interval can be very long."""
     needs_full_model: ClassVar[bool] = False
     """Whether the coefficients that it tests are those of the model of all the terms."""
+    relative_cost: ClassVar[float] = 1.0
+    """For the forecast: how much of a line it traces, beside the default."""
     parts: ClassVar[int] = 1
     """The sets of rows that must each be able to fit a model."""
 

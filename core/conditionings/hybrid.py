@@ -17,6 +17,7 @@ _NEAR_THE_FLOOR = 1.2
 class Hybrid(Conditioning):
     name = "hybrid"
     is_bounded = True
+    relative_cost = 0.65
     sources = (
         Source(
             "Andrews, Kitagawa and McCloskey",

@@ -21,7 +21,7 @@ _FEWEST_CLUSTERS = 4
 class Split(Conditioning):
     name = "split"
     traces = False
-    parts = 2
+    parts, relative_cost = 2, 0.0
 
     def defaults(self) -> dict[str, Any]:
         if source := family_of(self.options).source:

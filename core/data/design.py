@@ -112,6 +112,11 @@ class Design:
             return None
         return self.strata
 
+    @property
+    def fold_count(self) -> int:
+        """1 for a holdout, or where nothing is cross-validated."""
+        return self.options.folds or (1 if self.fold_labels is None else int(self.fold_labels.max()) + 1)
+
     @cached_property
     def widths(self) -> NDArray[np.int64]:
         """By term: its number of coefficients."""

@@ -16,6 +16,7 @@ from core.families.links import Link, Logit
 from core.phrases import quoted
 from core.records import Notice, ResultRecord
 from core.runtime.arrays import Floats
+from core.selection.effort import Setting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -60,6 +61,9 @@ class Binomial(LikelihoodFamily):
 
     def can_saturate(self, design: Design) -> bool:
         return design.event_level is None  # Shares of trials. With single trials, all would be separated.
+
+    def setting(self, design: Design) -> Setting:
+        return Setting() if self.can_saturate(design) else Setting(most_tested=0.4 * len(design.response))
 
     def response_details(self, result: ResultRecord) -> str:
         level = "" if result.event_level is None else f" of {event_in_words(result)}"

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from core.data.design import Design
 from core.data.numbers import read_numbers
+from core.data.outlook import Outlook, look_at
 from core.data.table import Text, Used
 from core.errors import DataError, OptionError
 from core.families.classes import Classes, classes_of, labels_in
@@ -16,6 +19,7 @@ from core.families.strata import check_comparisons
 from core.phrases import listed, quoted
 from core.records import Notice, ResultRecord
 from core.runtime.arrays import Floats
+from core.selection.effort import Setting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -80,8 +84,20 @@ class Cox(LikelihoodFamily):
         warnings += self.role_warnings(rows)
         return Response(times, warnings, rows.offset, events, " or ".join(levels), entry)
 
-    def relative_cost(self, design: Design) -> float:
-        return 1.5 if design.entry is None else 8.0
+    def outlook(self, design: Design) -> Outlook:
+        """By log-rank scores, which are the martingale residuals of the empty model."""
+        assert design.events is not None
+        order = (design.response if design.entry is None else design.response - design.entry).argsort()
+        scores = design.events.copy()
+        scores[order] -= np.cumsum(scores[order] / np.arange(len(order), 0, -1))
+        return look_at(design, scores)
+
+    def setting(self, design: Design) -> Setting:
+        return Setting(
+            row_cost=2.7 if design.entry is None else 22,
+            fitted_share=0.2 if design.strata is None else 0.4,
+            most_tested=0.4 * len(design.response),
+        )
 
     def response_details(self, result: ResultRecord) -> str:
         column = self.options.event or "the status"

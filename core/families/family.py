@@ -8,6 +8,7 @@ import numpy as np
 from core.choice import Choice
 from core.data.contrasts import Contrast
 from core.data.design import Design
+from core.data.outlook import Outlook, look_at
 from core.data.table import Used
 from core.errors import DataError
 from core.families.links import Link
@@ -18,6 +19,7 @@ from core.records import Notice, ResultRecord
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 from core.selection import Method
+from core.selection.effort import Setting, Sizes
 from core.selection.fitting import LEAST_SQUARES, Fitting
 from core.selection.procedure import Held
 
@@ -122,9 +124,17 @@ class Family(Choice):
         """Make ready to select and fit on these rows of the design, or on all."""
         raise NotImplementedError
 
-    def operations(self, design: Design, method: Method, traces: bool) -> float:
-        """A rough count of the arithmetic operations in an analysis that `traces` its lines, or not."""
-        raise NotImplementedError
+    def outlook(self, design: Design) -> Outlook:
+        """For the forecast, as are `setting` and `fitting_seconds`."""
+        return look_at(design, design.response)
+
+    def setting(self, design: Design) -> Setting:
+        return Setting(is_quadratic=True)
+
+    def fitting_seconds(self, design: Design, sizes: Sizes) -> float:
+        """All but the selection and the tests: making ready, and the fits that are reported."""
+        cells, width = sizes.rows * sizes.columns, min(sizes.rows, sizes.columns)
+        return cells * (1.8e-8 + 5.8e-11 * width) + sizes.rows * 3.6e-10 * sizes.size**2 + 4.8e-11 * width**3
 
     def rows_used(self, design: Design) -> int:
         return len(design.response)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.design import Design
 from core.data.table import Used
 from core.errors import DataError
 from core.families.binomial import Binomial
@@ -17,6 +18,7 @@ from core.families.strata import check_comparisons
 from core.phrases import listed, quoted
 from core.records import Notice, ResultRecord
 from core.runtime.arrays import Floats
+from core.selection.effort import Setting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -47,6 +49,9 @@ class ConditionalLogistic(Binomial):
             np.zeros(len(cases)), None, cases, rows, plural="matched sets", lack="no case, or no control"
         )
         return response._replace(warnings=[*response.warnings, *idle, *_weight_warnings(cases, rows)])
+
+    def setting(self, design: Design) -> Setting:
+        return Setting(row_cost=2, fitted_share=0.34)
 
     def response_details(self, result: ResultRecord) -> str:
         return (

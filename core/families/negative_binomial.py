@@ -8,6 +8,7 @@ from core.families.links import Link
 from core.families.links.means import OverdispersedLog
 from core.families.poisson import Poisson
 from core.records import ResultRecord
+from core.selection.effort import Setting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -26,8 +27,8 @@ class NegativeBinomial(Poisson):
     def link(self) -> Link:
         return OverdispersedLog()
 
-    def fits_for_a_model(self, design: Design) -> float:
-        return 1 + len(design.terms) / 10
+    def setting(self, design: Design) -> Setting:
+        return Setting(fitted_share=0.84)
 
     def response_details(self, result: ResultRecord) -> str:
         theta = "" if result.theta is None else f", theta {result.theta:.3g}"

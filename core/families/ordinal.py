@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.design import Design
 from core.data.table import Used
 from core.errors import DataError, OptionError
 from core.families.classes import Classes, classes_of, labels_in
@@ -14,6 +15,7 @@ from core.families.links import Link
 from core.families.links.cumulative import CumulativeLogit
 from core.phrases import listed, quoted
 from core.records import Notice, ResultRecord
+from core.selection.effort import Setting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
@@ -55,6 +57,9 @@ class Ordinal(LikelihoodFamily):
         return Response(
             places[classes.codes], [*warnings, *self.role_warnings(rows)], rows.offset, levels=levels
         )
+
+    def setting(self, design: Design) -> Setting:
+        return Setting(row_cost=1.3, fitted_share=0.16)
 
     def response_details(self, result: ResultRecord) -> str:
         levels = list(map(quoted, self.options.levels or ()))

@@ -9,6 +9,7 @@ from core.noise.model import NoiseModel, within_range
 from core.records import Noise, Notice
 from core.runtime.arrays import Floats
 from core.schema import OptionSet
+from core.selection.effort import Sizes
 
 if TYPE_CHECKING:
     from core.linear.noise_covariance import NoiseCovariance
@@ -44,10 +45,10 @@ class Covariance(NoiseModel):
     def diagnose(self, problem: "Problem", fit: "Refit") -> list[Notice]:
         return []
 
-    def operations(self, design: Design) -> float:
+    def seconds(self, design: Design, sizes: Sizes) -> float:
         rows, covariance = len(design.response), design.options.covariance
         is_matrix = covariance is not None and covariance.ndim == 2
-        return rows * rows * (rows / 10 + float(design.widths.sum())) if is_matrix else 0.0
+        return 2e-10 * rows * rows * (rows / 10 + sizes.columns) if is_matrix else 0.0
 
     def origin(self, noise: Noise) -> str:
         return "Noise covariance: given."

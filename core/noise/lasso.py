@@ -7,7 +7,8 @@ from core.linear.noise_level import NoiseLevel
 from core.noise.model import freedom
 from core.noise.plug_in import PlugIn
 from core.records import Noise
-from core.selection.lasso import NOISE_FOLDS, walk_operations
+from core.selection.effort import Sizes
+from core.selection.lasso import NOISE_FOLDS, walk_seconds
 from core.selection.lasso.selectors import DEFAULT_GRID
 
 if TYPE_CHECKING:
@@ -22,11 +23,9 @@ class LassoSigma(PlugIn):
 
         return self.plugged_in(lasso_level(problem), "the cross-validated lasso's residuals")
 
-    def operations(self, design: Design) -> float:
-        rows, columns = len(design.response), float(design.widths.sum())
-        gram_rows = min(columns, 2 * rows)
-        one_fold = gram_rows * rows * columns / 4 + len(DEFAULT_GRID) * walk_operations(design)
-        return (self.options.folds or NOISE_FOLDS) * one_fold
+    def seconds(self, design: Design, sizes: Sizes) -> float:
+        gram = 4.3e-11 * min(sizes.columns, 2 * sizes.rows) * sizes.rows * sizes.columns
+        return (self.options.folds or NOISE_FOLDS) * (gram + 5.5 * len(DEFAULT_GRID) * walk_seconds(sizes))
 
     def origin(self, noise: Noise) -> str:
         return f"estimated from the cross-validated lasso{freedom(noise)} and treated as known"

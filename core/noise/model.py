@@ -11,6 +11,7 @@ from core.notices import notice_about
 from core.phrases import counted
 from core.records import Noise, NoiseSource, Notice, Remedy
 from core.schema import OptionSet
+from core.selection.effort import Sizes
 
 if TYPE_CHECKING:
     from core.linear.noise_covariance import NoiseCovariance
@@ -91,8 +92,8 @@ class NoiseModel(Choice):
         """Warnings that follow from the record alone, in any family."""
         return []
 
-    def operations(self, design: Design) -> float:
-        """A rough count of the arithmetic operations that it adds to an analysis."""
+    def seconds(self, design: Design, sizes: Sizes) -> float:
+        """For the forecast: what it adds to an analysis."""
         return 0.0
 
     def origin(self, noise: Noise) -> str:

@@ -14,6 +14,7 @@ from core.noise.residual import fallback_level, residual_level
 from core.phrases import counted, quoted
 from core.records import Noise, NoiseSource, Notice
 from core.schema import OptionSet
+from core.selection.effort import Sizes
 
 if TYPE_CHECKING:
     from core.linear.noise_covariance import NoiseCovariance
@@ -80,6 +81,11 @@ class Robust(NoiseModel):
     def diagnose(self, problem: "Problem", fit: "Refit") -> list[Notice]:
         return []
 
+    def seconds(self, design: Design, sizes: Sizes) -> float:
+        """The full model's residuals and leverages, and then each coefficient's sandwich."""
+        of_column = 8e-9 + 4e-11 * min(sizes.columns, sizes.rows)
+        return sizes.over_rows(of_column * sizes.columns + 2.5e-7 * sizes.size)
+
     def origin(self, noise: Noise) -> str:
         return f"Standard errors: robust to unequal variances{freedom(noise)}."
 
@@ -127,6 +133,11 @@ class Clustered(Robust):
             "intervals can be well off. Treat them as rough, or collect more clusters."
         )
         return [Notice(code="few_clusters", message=message)]
+
+    def seconds(self, design: Design, sizes: Sizes) -> float:
+        """Each cluster is left out in turn, of each term's unadjusted fit too."""
+        count = 1 if design.clusters is None else int(design.clusters.max()) + 1
+        return super().seconds(design, sizes) + count * (2.5e-6 + 1.4e-6 * sizes.columns)
 
     def origin(self, noise: Noise) -> str:
         clusters = counted(noise.clusters or 0, "cluster")

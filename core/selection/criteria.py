@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.data.outlook import Outlook
 from core.fits import Fits
 from core.runtime.arrays import Floats
 from core.schema import OptionSet
@@ -32,6 +33,10 @@ class Criterion(NamedTuple):
 
     def per_degree(self, size: int) -> float:
         return self.penalty or (math.log(size) if self.name == "bic" else 2.0)
+
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        """For the forecast: a mask of the terms that are worth their cost."""
+        return outlook.adjusted > self.per_degree(max(int(outlook.rows), 2)) * outlook.widths
 
     def cost(self, fits: Fits, ranks: Any) -> Floats:
         """Of models with so many coefficients. AICc is Hurvich and Tsai's (1989)."""

@@ -2,15 +2,16 @@
 
 from typing import ClassVar
 
+import numpy as np
+
 from core.choice import Choice
-from core.data.design import Design
+from core.data.outlook import Outlook
 from core.records import CrossValidation, ResultRecord
 from core.schema import OptionSet
+from core.selection.effort import Effort, Setting, Sizes, walk_effort
 from core.selection.fitting import Fitting
 from core.selection.procedure import Held
 from core.selection.selector import Selector
-
-_PER_LINE = 5e5  # operations in the time that Python spends on a search
 
 
 class Method(Choice):
@@ -32,8 +33,6 @@ class Method(Choice):
     """If so, and sigma is unknown, its regions depend on the null value and are bounded."""
     trusts_estimated_sigma: ClassVar[bool] = True
     """If not, each model is judged by its own residuals wherever sigma stands in for an unknown one."""
-    is_scanned_in_likelihoods: bool = True
-    """For the forecast of its cost."""
     checks_width: ClassVar[bool] = False
     """Whether `check_design` limits how much it is offered, which after another stage is not yet known."""
 
@@ -59,18 +58,25 @@ class Method(Choice):
         """Why its regions are not exact even for least squares, or nothing if they are."""
         return "" if self.selector().is_exact_on_least_squares else "the regions were found on a grid"
 
-    def tracing_operations(self, design: Design) -> float:
-        """A rough count of the arithmetic operations in tracing every line of a least-squares problem."""
-        return search_operations(design, min(len(design.terms) / 4 + 3, 30))
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        """For the forecast: a mask of the terms that it will probably select."""
+        return outlook.significant(outlook.adjusted, 0.15)
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        """The same for one line that is scanned, given those of one model's fits along it.
+    def likely_sizes(self, setting: Setting, outlook: Outlook) -> Sizes:
+        return Sizes.of(setting, outlook, self.likely_kept(outlook))
 
-        The constants are fitted to `python -m benchmarks.methods forecast`.
-        """
-        terms = len(design.terms)
-        steps = min(self.options.steps or terms / 4 + 2, terms)
-        return 5 * steps * ((3 if self.is_scanned_in_likelihoods else 0.1) * fit + _PER_LINE)
+    def effort(self, setting: Setting, outlook: Outlook) -> Effort:
+        sizes = self.likely_sizes(setting, outlook)
+        is_traced = setting.is_quadratic and self.selector().is_exact_on_least_squares
+        return self.tracing_effort(sizes) if is_traced else self.rule_effort(sizes)
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        """Of its selector's rule. By default, that of a search by single moves."""
+        return walk_effort(sizes, sizes.steps, sizes.gains())
+
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        """Of its selector's fast path on least squares, if it has one."""
+        raise NotImplementedError
 
     def headline(self, result: ResultRecord) -> str:
         return self.title(result.cross_validation)
@@ -86,18 +92,3 @@ class Method(Choice):
     def also_held(self) -> str:
         """What the tests condition on besides the selection, such as a tuned value, or nothing."""
         return ""
-
-
-def search_operations(design: Design, steps: float, searches: float = 1.0) -> float:
-    """`tracing_operations` for a method that adds about `steps` terms, so many times on each line.
-
-    The constants are fitted to `python -m benchmarks.large sizes`. Every level of a factor has a line, and
-    the models on a line grow in number with the orders in which the terms can enter.
-    """
-    widths, columns = design.widths, int(design.widths.sum())
-    forced = sum(term.width for term in design.terms if term.forced)
-    usual_width = columns / len(widths)
-    lines = min(steps * usual_width + widths.max() + forced, columns)
-    models = steps + 0.45 * steps**2.5
-    per_model = 1500 + 12 * columns + 5 * min(usual_width, 4) * int((widths[widths > 1] ** 2).sum())
-    return float(lines * searches * (_PER_LINE + models * per_model + lines * lines * columns / 8))

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import AT_THE_DATA, Fits, TestName
 from core.likelihood.models import Goal, model_of, terms_of
 from core.phrases import counted
 from core.records import CrossValidation
 from core.runtime.arrays import Floats
+from core.selection.effort import Effort, Sizes
 from core.selection.method import Method
 from core.selection.procedure import Selection, Step
 from core.selection.selector import Selections, Selector
 
 if TYPE_CHECKING:
-    from core.data.design import Design
     from core.fits.move_tests import MoveTests
 
 _USUAL_LEVEL = 0.05
@@ -90,8 +91,17 @@ class ScreenMethod(Method):
         options = self.options
         return Screen(p_enter=options.p_enter, best=options.steps, test=options.enter_test or "lr")
 
-    def scanning_operations(self, design: "Design", fit: float) -> float:
-        return len(design.terms) * (fit / 4 + 4e5)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        if self.options.steps:
+            return outlook.best(outlook.alone, self.options.steps)
+        return outlook.significant(outlook.alone, self.options.p_enter or _USUAL_LEVEL)
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        gains = sizes.after(0).gains()
+        if sizes.setting.is_quadratic:
+            return Effort(gains, (5e-4 + 1.3e-5 * sizes.terms + 0.8 * gains) * sizes.setting.scans)
+        gains += sizes.over_rows(1.6e-10 * sizes.squares)
+        return Effort(gains, 5e-3 + 0.85 * gains)
 
     def title(self, tuning: CrossValidation | None) -> str:
         options = self.options

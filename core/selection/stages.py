@@ -9,6 +9,7 @@ import numpy as np
 
 from core.choice import Room, refuse_foreign_options
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import Fits
 from core.likelihood.models import Goal, model_of, terms_of
@@ -16,6 +17,7 @@ from core.records import CrossValidation, ResultRecord
 from core.runtime.arrays import Floats
 from core.schema import OptionSet, StageOptions
 from core.selection.cross_validation import FOLD_OPTIONS
+from core.selection.effort import Effort, Setting
 from core.selection.fitting import Fitting
 from core.selection.method import Method
 from core.selection.procedure import Selection
@@ -138,8 +140,21 @@ class Stages(Method):
     def selector(self) -> Selector:
         return Chain(stages=tuple(part.selector() for part in self._parts))
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        return sum(part.scanning_operations(design, fit) for part in self._parts)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        kept = np.ones(len(outlook.widths), bool)
+        for part in self._parts:
+            kept[kept] = part.likely_kept(outlook.among(kept))
+        return kept
+
+    def effort(self, setting: Setting, outlook: Outlook) -> Effort:
+        """A later stage is run along a line for each set of terms that it is offered there."""
+        selecting, line, offers = 0.0, 0.0, 1.0
+        for part in self._parts:
+            kept = part.likely_kept(outlook)
+            effort = part.rule_effort(part.likely_sizes(setting, outlook))
+            selecting, line = selecting + effort.selecting, line + offers * effort.line
+            outlook, offers = outlook.among(kept), 7.1 + 0.038 * len(kept)
+        return Effort(selecting, line)
 
     def headline(self, result: ResultRecord) -> str:
         first, *later = (stage.title for stage in result.stages or ())

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.choice import Room
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import AT_THE_DATA, Fits
 from core.likelihood.models import Goal, model_of, terms_of
@@ -15,6 +16,7 @@ from core.phrases import counted
 from core.records import CrossValidation
 from core.runtime.arrays import Floats
 from core.selection.criteria import Criterion
+from core.selection.effort import Effort, Sizes
 from core.selection.method import Method
 from core.selection.procedure import Selection
 from core.selection.selector import NoSelection, Selections, Selector, grouped
@@ -22,6 +24,7 @@ from core.selection.selector import NoSelection, Selections, Selector, grouped
 _SHOWN = 5
 _MOST_BOUNDED = {True: 30, False: 20}  # terms, for least squares or not
 _MOST_LISTED = {True: 100_000, False: 10_000}  # subsets
+_MOST_ASCENDED = 3  # terms; subsets as small are quicker to list than to bound
 _PER_TERM = 1e-7  # added to the criterion, so that the smaller model wins a tie
 _MARGIN = 0.5  # far more than the error of a criterion that is summed from interpolated moves
 
@@ -77,7 +80,7 @@ class BestSubset(Selector):
                 "or use method stepwise.",
                 option="max_terms",
             )
-        return can_bound and (most > 3 or most == terms)
+        return can_bound and (most > _MOST_ASCENDED or most == terms)
 
 
 class _Search:
@@ -193,9 +196,19 @@ class SubsetsMethod(Method):
             is_least_squares=self.fitting.is_least_squares,
         )
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        terms = min(len(design.terms), _MOST_BOUNDED[True])
-        return 3 * 1.2**terms * (4 * fit + 2e6)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        few_enough = outlook.best(outlook.adjusted, self.options.max_terms or math.inf)
+        return Criterion.of(self.options).likely_kept(outlook) & few_enough
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        """Branch and bound takes longest where few terms are clearly needed."""
+        most, setting = self.options.max_terms or sizes.terms, sizes.setting
+        if most <= _MOST_ASCENDED < sizes.terms or sizes.terms > _MOST_BOUNDED[self.fitting.is_least_squares]:
+            search = sum(math.comb(sizes.terms, size) for size in range(min(most, 40))) * sizes.gains()
+        else:
+            search = sizes.terms * 1.27 ** (sizes.terms - sizes.steps) * sizes.after(sizes.terms).gains()
+        share = 0.7 * setting.scans if setting.is_quadratic else 0.45
+        return Effort(0.4 * search, share * search * setting.for_one_term(1.8))
 
     def title(self, tuning: CrossValidation | None) -> str:
         options = self.options

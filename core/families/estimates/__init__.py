@@ -1,18 +1,13 @@
 """Selecting from one model's estimates, by Wald tests (Lawless and Singhal 1978), and not from its rows."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-
-import numpy as np
 
 from core.data.design import Design
 from core.errors import OptionError
 from core.families.family import Family
-from core.families.gaussian import Gaussian
 from core.selection import Method
+from core.selection.effort import Setting
 from core.selection.fitting import Fitting
-
-_ROWS_PER_ESTIMATE = 10
 
 
 class FromEstimates(Family):
@@ -43,10 +38,9 @@ class FromEstimates(Family):
                 )
         self.refuse_given(["times"], f"needs a model of rows, which {self.source} doesn't give.")
 
-    def operations(self, design: Design, method: Method, traces: bool) -> float:
-        """Sigma is known, so the selection is that of a linear model with rows to spare."""
-        rows = np.resize(design.response, _ROWS_PER_ESTIMATE * int(design.widths.sum()))
-        return Gaussian(self.options).operations(replace(design, response=rows), method, traces)
+    def setting(self, design: Design) -> Setting:
+        """Whatever family has fitted the rows, the selection is by least squares."""
+        return Family.setting(self, design)
 
     def refuse_given(self, names: Iterable[str], reason: str) -> None:
         """`reason` follows the first of these options that departs from its default."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 from core.data.design import Design
+from core.data.outlook import Outlook, look_at
 from core.errors import OptionError
 from core.families.estimates import FromEstimates
 from core.families.family import Task
@@ -52,6 +53,9 @@ class GivenFit(FromEstimates):
         from core.families.estimates.study import make_study
 
         return make_study(task, self._fit.get("size"))
+
+    def outlook(self, design: Design) -> Outlook:
+        return look_at(design, design.response, 1.0)._replace(crowding=0.0)
 
     def rows_used(self, design: Design) -> int:
         return self._fit.get("size", 0)

@@ -5,6 +5,7 @@ from typing import Any
 
 from core.choice import Room
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.families.estimates import FromEstimates
 from core.families.family import Family, Task
@@ -13,10 +14,7 @@ from core.noise import NoiseModel, noise_model_of
 from core.phrases import counted
 from core.records import ResultRecord
 from core.runtime.arrays import Integers
-from core.selection import Method
-
-_PER_TABLE = 1e7  # operations in the time that Python spends on one
-_PASSES = 10  # over the rows, for each pair of columns, in fitting one table
+from core.selection.effort import Sizes
 
 
 class Imputed(FromEstimates):
@@ -48,10 +46,16 @@ class Imputed(FromEstimates):
         make_study = super().make_study
         return pool(task, (make_study(each, own) for own in _tables(task.design)))
 
-    def operations(self, design: Design, method: Method, traces: bool) -> float:
-        rows, columns = len(design.response), int(design.widths.sum())
-        fitting = len(_tables(design)) * _PER_TABLE + rows * columns * (400 + _PASSES * columns)
-        return fitting + super().operations(design, method, traces)
+    def outlook(self, design: Design) -> Outlook:
+        return super().outlook(design.at_rows(_tables(design)[0]))
+
+    def fitting_seconds(self, design: Design, sizes: Sizes) -> float:
+        """The model of all the terms, in each table."""
+        setting = super(FromEstimates, self).setting(design)
+        full = sizes._replace(setting=setting, steps=sizes.terms, size=sizes.columns)
+        return len(_tables(design)) * (
+            3.3e-3 + 1.1e-5 * sizes.columns + 0.28 * super().fitting_seconds(design, full)
+        )
 
     def rows_used(self, design: Design) -> int:
         return len(_tables(design)[0])

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from core.data.design import Design
 from core.data.numbers import read_numbers
+from core.data.outlook import Outlook, look_at
 from core.data.table import Text, Used
 from core.errors import DataError
 from core.families.family import Family, KeptRows, Response, Task
@@ -12,7 +13,6 @@ from core.families.links import Identity, Link
 from core.families.study import Study
 from core.phrases import quoted
 from core.runtime.arrays import Integers
-from core.selection import Method
 
 
 class Gaussian(Family):
@@ -55,11 +55,9 @@ class Gaussian(Family):
 
         return make_study(task, rows)
 
-    def operations(self, design: Design, method: Method, traces: bool) -> float:
-        rows, columns = len(design.response), int(design.widths.sum())
-        setup = rows * columns * (60 + min(rows, columns) / 4)
-        if traces and method.caveat():
-            lines, nulls = min(columns / 4 + 2, 40), 10 if self.options.sigma == "unknown" else 1
-            fit = 4 * rows * lines * (10 + lines) if method.needs_rows else 20.0 * columns
-            return setup + lines * nulls * method.scanning_operations(design, fit)
-        return setup + (method.tracing_operations(design) if traces else 0.0)
+    def outlook(self, design: Design) -> Outlook:
+        sigma = self.options.sigma
+        if isinstance(sigma, float) and design.weights is None:
+            return look_at(design, design.response, sigma)
+        falls_back = design.widths.sum() >= len(design.response) and sigma != "lasso"
+        return look_at(design, design.response, sigma_is_spread=falls_back)

@@ -10,14 +10,12 @@ from core.families.family import Family, KeptRows, Task
 from core.families.study import Study
 from core.records import Notice, Remedy, ResultRecord
 from core.runtime.arrays import Floats, Integers
-from core.selection import Method
+from core.selection.effort import Setting, Sizes
 from core.selection.fitting import MAXIMUM_LIKELIHOOD, Fitting
 
 if TYPE_CHECKING:
     from core.likelihood.outcomes import Outcome
 
-_OVERHEAD_IN_ROWS = 3000  # what steering a fit costs, beside its passes over the rows
-_STEERING, _SETTING_UP = 1e6, 1e8  # in operations: for each model at each position, and once
 _WIDEST_LOG_OFFSET = 15.0
 
 
@@ -48,33 +46,13 @@ class LikelihoodFamily(Family):
 
         return make_study(task, self.outcome(), rows)
 
-    def operations(self, design: Design, method: Method, traces: bool) -> float:
-        """Each line fits and scores the models of the selection at several positions."""
-        columns, terms = int(design.widths.sum()), len(design.terms)
-        rows = self.relative_cost(design) * len(design.response)
-        free = np.array([term.width for term in design.terms if not term.forced])
-        if method.is_scanned_in_likelihoods:
-            size = min(
-                columns - int(free.sum()) + (self.options.steps or terms / 3 + 3) * columns / terms, columns
-            )
-            fit = 4 * (rows + _OVERHEAD_IN_ROWS) * size * (10 + size)
-            return (1 + size * traces) * method.scanning_operations(design, fit)
-        # AIC keeps a sixth of the useless terms, and a few are real.
-        steps = min(self.options.steps or len(free) / 6 + 4, 0.7 * len(free) + 1)
-        size = min(columns - int(free.sum()) + steps * int(free.sum()) / max(len(free), 1), columns)
-        moves, typical = (len(free) / 2, (size + columns) / 2) if method.needs_full_model else (steps, size)
-        of_model = (
-            _STEERING * self.fits_for_a_model(design) + rows * (columns + typical + 20) * (typical + 10) / 3
-        )
-        return _SETTING_UP + (1 + 4 * size * traces * (1 + moves / 20)) * (moves + 1) * of_model
+    def setting(self, design: Design) -> Setting:
+        return Setting()
 
-    def relative_cost(self, design: Design) -> float:
-        """Of a pass over the rows, beside a logistic model's."""
-        return self.fits_for_a_model(design)
-
-    def fits_for_a_model(self, design: Design) -> float:
-        """How many of a model's moves must be fitted, beside a family whose bound rules most of them out."""
-        return 1.0
+    def fitting_seconds(self, design: Design, sizes: Sizes) -> float:
+        """Each term is fitted alone, too, for the unadjusted figures."""
+        alone = sizes.terms * (1e-4 + 1.5 * sizes.after(0).fit()) + sizes.over_rows(1.5e-9 * sizes.squares)
+        return super().fitting_seconds(design, sizes) + alone + 30 * sizes.fit()
 
     def role_warnings(self, rows: KeptRows) -> list[Notice]:
         """About weights and offsets that are probably not what the likelihood takes them for."""

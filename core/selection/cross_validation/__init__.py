@@ -51,9 +51,6 @@ class CrossValidated(Method):
             "within_one_error": options.choose == "1se",
         }
 
-    def fold_count(self, design: Design) -> int:
-        return self.options.folds or (1 if design.fold_labels is None else int(design.fold_labels.max()) + 1)
-
     def training_room(self, design: Design, room: Room) -> Room:
         """What the smallest training set leaves. Raises `OptionError` if the folds can't be made."""
         rows = room.rows - self._most_held_out(design, room.rows, room.where)

@@ -2,15 +2,19 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
+
 from core.choice import Room, require_single_columns
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.phrases import counted
 from core.records import CrossValidation
 from core.schema import OptionSet
 from core.selection.cross_validation import CrossValidated
+from core.selection.effort import Effort, Sizes, traced_walk_effort, walk_effort
 from core.selection.forward.selectors import ForwardSteps, TunedSteps
-from core.selection.method import Method, search_operations
+from core.selection.method import Method
 from core.selection.procedure import Held
 from core.selection.selector import Selector
 
@@ -21,7 +25,7 @@ class ForwardMethod(Method):
     counterparts: ClassVar = {"max_steps": "steps", "max_terms": "steps"}
     implied_by = "steps"
     can_hold = Held(order=True, signs=True)
-    needs_whole_gram = is_scanned_in_likelihoods = False
+    needs_whole_gram = False
 
     def defaults(self) -> dict[str, Any]:
         if self.options.steps is None:
@@ -34,8 +38,15 @@ class ForwardMethod(Method):
     def selector(self) -> Selector:
         return _forward(self.options)
 
-    def tracing_operations(self, design: Design) -> float:
-        return search_operations(design, self.options.steps or 0)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        return outlook.best(outlook.adjusted, self.options.steps or 0)
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        return walk_effort(sizes, sizes.steps, 2.4 * sizes.best_move())
+
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        selecting, line = _traced_effort(sizes)
+        return Effort(selecting, line * sizes.setting.for_one_term(0.015))
 
     def title(self, tuning: CrossValidation | None) -> str:
         return _title(self.options, self.options.steps or 0, self.fitting.misfit)
@@ -71,12 +82,24 @@ class ForwardCVMethod(CrossValidated):
         candidates = tuple(self.options.candidates or ())
         return TunedSteps(candidates=candidates, forward=_forward(self.options), **self.tuning())
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        return self.fold_count(design) * max(self.options.candidates or [0]) ** 2 * (fit / 2 + 2e6)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        candidates = self.options.candidates or [0]
+        useful = outlook.significant(outlook.adjusted, 0.002 if self.options.choose == "1se" else 0.02).sum()
+        return outlook.best(outlook.adjusted, min(candidates, key=lambda steps: abs(steps - useful)))
 
-    def tracing_operations(self, design: Design) -> float:
-        most = max(self.options.candidates or [0])
-        return search_operations(design, most, 1 + self.fold_count(design) / 2)
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        most, setting = max(self.options.candidates or [0]), sizes.setting
+        longest = sizes.after(most)
+        of_step = setting.folds * (longest.best_move() + 37 * longest.fit())
+        return Effort(most * of_step, 0.055 * most**1.7 * of_step * setting.for_one_term(2.4))
+
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        selecting, line = _traced_effort(sizes.after(max(self.options.candidates or [0])))
+        folds, cells = sizes.setting.folds, sizes.rows * sizes.columns
+        return Effort(
+            folds * (1e-4 + selecting) + 6e-11 * cells * sizes.columns,
+            (folds * (3e-5 + 1.5 * line) + 1e-9 * cells) * sizes.setting.for_one_term(0.6),
+        )
 
     def title(self, tuning: CrossValidation | None) -> str:
         best = tuning.best_steps if tuning else None
@@ -84,6 +107,10 @@ class ForwardCVMethod(CrossValidated):
 
     def also_held(self) -> str:
         return "the number of steps"
+
+
+def _traced_effort(sizes: Sizes) -> Effort:
+    return traced_walk_effort(sizes, sizes.steps, 0.8 * (sizes.steps + 0.1 * sizes.close_calls) ** 1.27)
 
 
 def _forward(options: OptionSet) -> ForwardSteps:

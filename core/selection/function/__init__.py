@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from core.data.design import Design
 from core.errors import OptionError
 from core.records import CrossValidation
+from core.selection.effort import Effort, Sizes
 from core.selection.function.selector import UsersFunction, keywords_of
 from core.selection.method import Method
 from core.selection.selector import Selector
@@ -38,8 +38,10 @@ class FunctionMethod(Method):
     def selector(self) -> Selector:
         return UsersFunction(function=self.options.select, step=self.options.grid_step or _USUAL_STEP)
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        return 400 * (1e7 + len(design.terms) * fit)
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        """Were the function as quick as a few passes over the data. Its own time can't be known."""
+        call = 3.1e-5 + 1.5e-9 * sizes.rows * sizes.columns
+        return Effort(10 * call, 30 / (self.options.grid_step or _USUAL_STEP) * call)
 
     def title(self, tuning: CrossValidation | None) -> str:
         return "Selection by the user's function"

@@ -3,12 +3,16 @@
 import math
 from typing import Any, ClassVar
 
+import numpy as np
+
 from core.choice import Room, Source
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.records import CrossValidation
 from core.schema import OptionSet
 from core.selection.cross_validation import CrossValidated
+from core.selection.effort import Effort, Setting, Sizes
 from core.selection.fitting import Fitting
 from core.selection.lasso.selectors import DEFAULT_GRID, PATH_LENGTH, LassoAtPenalty, TunedLasso
 from core.selection.method import Method
@@ -18,7 +22,6 @@ from core.selection.selector import Selector
 NOISE_FOLDS = 5
 """For `sigma=lasso`, with a method that has no folds of its own."""
 
-_OPERATIONS_PER_LINE = 1e6  # outside the kernels
 _MOST_PENALTIES = 1_000  # where the choice is made afresh along the line
 
 
@@ -55,17 +58,33 @@ class LassoMethod(Method):
     def selector(self) -> Selector:
         return LassoAtPenalty(penalty=self.options.penalty or 0.0, l1_ratio=self.options.l1_ratio or 1.0)
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        return 300 * (_OPERATIONS_PER_LINE / 2 + fit / 10)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        return self._likely_columns(outlook) >= 1
 
-    def tracing_operations(self, design: Design) -> float:
-        rows, columns = len(design.response), float(design.widths.sum())
-        # A column of noise is selected about as often as its z statistic passes λ·√n/σ.
-        spread = float(design.response.max() - design.response.min()) / 6
-        share = math.erfc((self.options.penalty or 0) * math.sqrt(rows / 2) / spread)
-        # But each that is selected leaves less noise for the next.
-        size = min(1 / (1 / (columns * share + 5) + 3 / rows), columns)
-        return size * (_OPERATIONS_PER_LINE + 4 * size**3 + 5 * size * columns + 2 * rows * columns)
+    def likely_sizes(self, setting: Setting, outlook: Outlook) -> Sizes:
+        sizes, size = (
+            super().likely_sizes(setting, outlook),
+            outlook.fixed_columns + self._likely_columns(outlook).sum(),
+        )
+        return sizes._replace(size=min(sizes.size, int(size)))
+
+    def _likely_columns(self, outlook: Outlook) -> np.ndarray:
+        """By term. A column gets in about where its z passes λ·√n/σ, and a factor's are spread normally."""
+        threshold = (self.options.penalty or 0) * (self.options.l1_ratio or 1) * math.sqrt(outlook.rows)
+        scores = np.sqrt(np.maximum(outlook.adjusted, 0) / outlook.widths) * outlook.noise
+        columns = (scores > threshold).astype(float)
+        for term in ((outlook.widths > 1) & (scores > 0)).nonzero()[0]:
+            columns[term] = outlook.widths[term] * math.erfc(threshold / float(scores[term]) / math.sqrt(2))
+        return columns
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        return Effort(40 * _descent_seconds(sizes), 320 * _descent_seconds(sizes))
+
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        size, columns, setting = sizes.size, sizes.columns, sizes.setting
+        line = size * (3.5e-10 * size**2 + 3.5e-9 * size + 6e-10 * columns)
+        line *= 0.04 if setting.held.signs else setting.for_one_term(35)
+        return Effort(3.6e-10 * size**2 * columns, line + 3.6e-11 * sizes.rows * columns)
 
     def title(self, tuning: CrossValidation | None) -> str:
         return f"{_name(self.options)}, penalty {self.options.penalty:g}"
@@ -111,20 +130,32 @@ class LassoCVMethod(CrossValidated):
             **self.tuning(),
         )
 
-    def scanning_operations(self, design: Design, fit: float) -> float:
-        return (300 + 8 * self.fold_count(design) * self._penalty_count) * (
-            _OPERATIONS_PER_LINE / 15 + fit / 24
-        )
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        """The clear effects, and some of the others for each of those. The least error may keep noise."""
+        terms = len(outlook.widths)
+        clear = int(outlook.significant(outlook.adjusted, 0.3 / (terms + 2)).sum())
+        extra = clear * math.log((terms + 1) / (clear + 1))
+        if self.options.choose == "1se":
+            return outlook.best(outlook.adjusted, clear + 0.15 * extra)
+        return outlook.best(outlook.adjusted, max(clear, 0.5) + 0.9 * extra)
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        fits = sizes.setting.folds * self._penalty_count
+        widest = sizes._replace(size=min(sizes.columns, int(sizes.rows)))
+        return Effort(fits / 2 * _descent_seconds(widest), (520 + 1.5 * fits) * _descent_seconds(sizes))
 
     @property
     def _penalty_count(self) -> int:
         penalties = self.options.penalties
         return PATH_LENGTH if penalties == "path" else len(penalties or DEFAULT_GRID)
 
-    def tracing_operations(self, design: Design) -> float:
-        lines = min(len(design.response), float(design.widths.sum())) / 5 + 3
-        fits = self.fold_count(design) * self._penalty_count
-        return lines * (3 * self.fold_count(design) * _OPERATIONS_PER_LINE + fits * walk_operations(design))
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        folds, walks = sizes.setting.folds, self._penalty_count * walk_seconds(sizes)
+        cells = sizes.rows * sizes.columns
+        return Effort(
+            folds * (2.6e-4 + 1.8 * walks) + 2e-10 * cells * min(sizes.rows, sizes.columns),
+            (folds * (8e-5 + walks) + 4e-9 * cells) * sizes.setting.for_one_term(5),
+        )
 
     def title(self, tuning: CrossValidation | None) -> str:
         best = tuning.best_penalty if tuning else None
@@ -147,8 +178,13 @@ def _name(options: OptionSet) -> str:
     )
 
 
-def walk_operations(design: Design) -> float:
-    """A rough count for one fold at one penalty, along one line or down from the penalty before."""
-    columns = float(design.widths.sum())
-    size = 0.6 * min(len(design.response), columns)
-    return (10 + size / 30) * 2 * (size + 10) * (columns + 40)
+def walk_seconds(sizes: Sizes) -> float:
+    """For one fold at one penalty, along one line or down from the penalty before."""
+    size = 0.6 * min(sizes.rows, sizes.columns)
+    return (4e-9 + 3e-12 * size) * (size + 10) * (sizes.columns + 40)
+
+
+def _descent_seconds(sizes: Sizes) -> float:
+    """One penalised fit, from a neighbouring one."""
+    of_row = 2e-9 + 6e-10 * sizes.columns + 1.2e-9 * sizes.size + 4e-12 * sizes.size**2
+    return (1 + 6 * sizes.crowding) * (3e-5 + sizes.over_rows(of_row))

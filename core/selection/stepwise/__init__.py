@@ -1,17 +1,18 @@
 """Stepwise selection: add or drop one term at a time, by a criterion as R's step() does, or by p-values."""
 
-import math
 from typing import Any, ClassVar
+
+import numpy as np
 
 from core.choice import Room
 from core.data.design import Design
+from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.phrases import counted, listed, quoted
 from core.records import CrossValidation
-from core.schema import OptionSet
 from core.selection.criteria import Criterion
-from core.selection.fitting import Fitting
-from core.selection.method import Method, search_operations
+from core.selection.effort import Effort, Sizes, traced_walk_effort, walk_effort
+from core.selection.method import Method
 from core.selection.moves import Walk
 from core.selection.procedure import Held
 from core.selection.selector import Selector
@@ -28,11 +29,6 @@ class StepwiseMethod(Method):
     counterparts: ClassVar = {"steps": "max_steps", "max_terms": "max_steps"}
     can_hold = Held(order=True)
     uses_sigma = compares_residual_sums = checks_width = True
-
-    def __init__(self, options: OptionSet, fitting: Fitting) -> None:
-        super().__init__(options, fitting)
-        tests = {options.enter_test, options.remove_test}
-        self.is_scanned_in_likelihoods = options.criterion == "aicc" or not tests <= {None, "lr"}
 
     @property
     def needs_full_model(self) -> bool:
@@ -162,14 +158,46 @@ class StepwiseMethod(Method):
                 option="start_terms",
             )
 
-    def tracing_operations(self, design: Design) -> float:
-        options, rows = self.options, len(design.response)
-        penalty = Criterion.of(options).per_degree(rows)
-        share = options.p_enter or math.erfc(math.sqrt(penalty / 2))  # of the noise terms, that get selected
-        terms = len(design.terms)
-        crowding = 1 + terms / rows + min(terms / rows, 1) ** 3  # with few rows, more noise gets in
-        steps = min(terms * share * crowding + 10, terms, rows / 2, options.max_steps or rows)
-        return search_operations(design, steps, 1.5 if options.sigma == "unknown" else 0.5)
+    def likely_kept(self, outlook: Outlook) -> np.ndarray:
+        options, is_pruning = self.options, self.needs_full_model
+        if level := options.p_remove if is_pruning else options.p_enter:
+            kept = outlook.significant(outlook.adjusted, level)
+        else:
+            kept = Criterion.of(options).likely_kept(outlook)
+        is_capped = options.max_steps is not None and not is_pruning
+        return kept & outlook.best(outlook.adjusted, options.max_steps or 0) if is_capped else kept
+
+    def rule_effort(self, sizes: Sizes) -> Effort:
+        """Only a rule by deviances can spare most moves their tests."""
+        options, (moves, midway) = self.options, self._walk(sizes)
+        of_model = midway.best_move()
+        if options.criterion == "aicc":
+            of_model = 3 * midway.gains()
+        elif options.like or {options.enter_test, options.remove_test} - {None, "lr"}:
+            has_f_tests_of_factors = bool(sizes.squares and sizes.setting.is_quadratic)
+            of_model = 5 * of_model + 4e-6 * sizes.terms + 3e-3 * has_f_tests_of_factors
+        selecting, line = walk_effort(sizes, moves, of_model)
+        return Effort(selecting, line / 2 if options.direction == "backward" else line)
+
+    def tracing_effort(self, sizes: Sizes) -> Effort:
+        setting, (moves, midway) = sizes.setting, self._walk(sizes)
+        crowding = 1 + 7.0 * sizes.crowding * sizes.size / sizes.rows
+        detours = 0.16 * (1 + sizes.close_calls + 0.14 * moves) ** 0.85 * crowding**2
+        selecting, line = traced_walk_effort(midway, moves, detours)
+        if setting.depends_on_null:  # the line is short, but traced for each null value
+            line = 2e-4 + line * (22 if self.options.p_enter else 13) * setting.for_one_term(1.7)
+        elif setting.holds_one_term:
+            line *= 120 if self.needs_full_model else 7
+        else:  # the whole line is followed, also where the clear effects vanish
+            line *= 430 if self.options.p_enter else 7 + (sizes.steps - sizes.close_calls) / 8
+        return Effort(selecting, line)
+
+    def _walk(self, sizes: Sizes) -> tuple[int, Sizes]:
+        """Its likely number of moves, and the sizes of a typical model on the way."""
+        if self.options.start != "full":
+            return sizes.steps, sizes
+        moves = min(sizes.terms - sizes.steps, self.options.max_steps or sizes.terms)
+        return moves, sizes._replace(size=(sizes.size + sizes.columns) // 2)
 
     def title(self, tuning: CrossValidation | None) -> str:
         options, program = self.options, self._program
