@@ -1,5 +1,6 @@
 """One attempt at a job: a thread computes, while the task's own thread keeps the lease and can stop it."""
 
+import gc
 import logging
 import os
 import time
@@ -24,6 +25,7 @@ from worker.store.troubles import Trouble, trouble_of
 _RENEWAL_SECONDS = 0.25
 _STOP_SECONDS = 1.0
 _TRIES_TO_STORE = 3
+_LARGE_JOB_SECONDS = 0.2  # a shorter job holds little memory, and a collection would slow it
 
 _OUT_OF_MEMORY = Failure(
     code="out-of-memory",
@@ -66,6 +68,9 @@ class Runner:
             # Deep in a library call that can't see the stop flag. The pool starts a new process.
             self._log("job would not stop; ending its process", level=logging.WARNING)
             os._exit(1)
+        # Some searches hold the data in reference cycles, and an idle process never collects by itself.
+        if time.monotonic() - self._started > _LARGE_JOB_SECONDS:
+            gc.collect()
 
     def _watch(self, computing: Future[Result | Failure]) -> None:
         while not wait([computing], _RENEWAL_SECONDS).done:

@@ -1,9 +1,11 @@
 """Mishaps that no real request can be relied on to cause, so the solver is replaced."""
 
+import gc
 import json
 import subprocess
 import sys
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
@@ -38,6 +40,25 @@ def test_running_out_of_memory_fails_only_the_job(caller, run):
     job_id = caller.submit()
     run(raising(MemoryError()))
     assert caller("get", job_id).failure.code == "out-of-memory"
+
+
+def test_an_idle_worker_holds_none_of_the_last_jobs_data(caller, run):
+    solve, held = core.solve, []
+
+    def solve_in_a_cycle(design, control):
+        cycle = [design]
+        cycle.append(cycle)
+        held.append(weakref.ref(design.values))
+        time.sleep(0.25)
+        return solve(design, control)
+
+    caller.submit()
+    gc.disable()
+    try:
+        run(solve_in_a_cycle)
+        assert held[0]() is None
+    finally:
+        gc.enable()
 
 
 def test_a_bug_is_logged_with_its_place_but_not_its_message(caller, run, settings, capsys, monkeypatch):
