@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from core.likelihood.models import Models
+from core.data.models import Models
 from core.linear.sample import Sample
 from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control

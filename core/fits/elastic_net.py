@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from core.data.models import terms_of
 from core.errors import NumericalError
 from core.fits.interpolation import from_values
 from core.fits.likelihood import LikelihoodFits, Observations
 from core.fits.proximal_newton import descend, make_net
 from core.likelihood.deviances import evaluate
-from core.likelihood.models import terms_of
 from core.runtime.arrays import Floats, Integers
 
 _CONSTANT = 1e-9  # a standard deviation this small beside that on all the rows

@@ -11,21 +11,21 @@ import numpy as np
 
 from core.data.design import Design
 from core.data.layout import design_matrix
+from core.data.models import Models, terms_of
 from core.fits import AT_THE_DATA, MovedData, TestName
 from core.fits.likelihood import LikelihoodFits, Observations
 from core.fits.move_tests import MoveTests
 from core.homotopy.blocks import Blocks, make_blocks
 from core.homotopy.fit import SIZE, Fit, load_line, make_fit, move_to
 from core.homotopy.gram import private_copy
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, STAY, make_table, measure_moves
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, make_table, measure_moves
 from core.homotopy.term_sets import term_set
 from core.inference.laws import Law
-from core.likelihood.models import Models, terms_of
 from core.linear.noise_level import NoiseLevel
 from core.linear.sample import Sample
 from core.linear.system import Line
 from core.linear.whitened import Whitened
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.control import Control
 from core.runtime.jit import kernel
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.errors import NumericalError
-from core.homotopy.moves import CONSTANT, LINEAR, SLACK, SQUARE, STAY
+from core.homotopy.moves import CONSTANT, LINEAR, SLACK, SQUARE
 from core.homotopy.vectors import fill
-from core.runtime.arrays import Flags, Floats, Integers
+from core.runtime.arrays import STAY, Flags, Floats, Integers
 from core.runtime.jit import inlined, kernel, subkernel
 from core.runtime.references import by_reference
 

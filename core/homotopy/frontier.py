@@ -6,9 +6,8 @@ from typing import NamedTuple, TypeVar, TypeVarTuple
 import numpy as np
 
 from core.homotopy import term_sets
-from core.homotopy.moves import STAY
 from core.homotopy.vectors import copy
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.jit import inlined
 from core.runtime.references import by_reference
 

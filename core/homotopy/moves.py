@@ -10,9 +10,7 @@ from core.runtime.arrays import Floats, Integers
 from core.runtime.jit import subkernel
 
 # A table of moves has a column for each term, and a last one, STAY, for making no move.
-STAY = -1
-
-# The rows of a table. The first three are the quadratic's coefficients.
+# These are its rows. The first three are the quadratic's coefficients.
 CONSTANT, LINEAR, SQUARE = 0, 1, 2
 SLACK = 3  # how much collinearity magnifies the rounding errors in that quadratic
 RANK = 4  # the degrees of freedom gained: negative for a drop, 0 if the move changes nothing

@@ -25,10 +25,9 @@ from core.likelihood.move_table import (
     THRESHOLD,
     UNFITTED_ADDITION,
 )
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.jit import inlined, kernel, subkernel
 
-STAY = -1
 TOO_ROUGH = -1
 
 _SPACING = 1 / 16  # a piece that hides between two points this close leads by less than the quintic's error

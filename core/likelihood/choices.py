@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.likelihood.cells import STAY, TOO_ROUGH, Cell, divide
+from core.data.models import Models
+from core.likelihood.cells import TOO_ROUGH, Cell, divide
 from core.likelihood.curves import Curves
-from core.likelihood.models import Models
 from core.likelihood.move_table import (
     BARRED,
     COST,
@@ -24,7 +24,7 @@ from core.likelihood.move_table import (
     UNFITTED_DROP,
 )
 from core.likelihood.rules import DevianceRule, Standard
-from core.runtime.arrays import Floats
+from core.runtime.arrays import STAY, Floats
 
 _NARROWEST_CELL = 1 / 64
 _TIE = 1e-8

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.data.models import Models
 from core.errors import NumericalError
 from core.likelihood.deviances import Likelihood, make_workspace
-from core.likelihood.models import Models
 from core.likelihood.move_table import (
     CONSTANT,
     LINEAR,

@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 
 from core.data.design import Design
+from core.data.models import Models
 from core.homotopy.gram import is_complete
 from core.likelihood.curves import Curves, Point
 from core.likelihood.deviances import Likelihood
-from core.likelihood.models import Models
 from core.likelihood.normal import round_columns
 from core.likelihood.outcomes import Outcome
-from core.likelihood.spans import models_of
 from core.linear.equations import Equations, normal_equations
 from core.linear.sample import Sample, standardise
+from core.linear.spans import models_of
 from core.runtime.arrays import Floats, Integers, Reals
 from core.runtime.control import Control
 

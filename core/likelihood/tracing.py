@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.likelihood.cells import STAY
+from core.data.models import Goal
 from core.likelihood.choices import Chooser
-from core.likelihood.models import Goal
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 
 _FIRST_CELL = 8.0
 """The lattice is 0, ±8, ±16, ±32, ... A cell is halved wherever its deviances bend too much."""

@@ -1,4 +1,4 @@
-"""The types of array that the engine works on, and its stand-in for infinity."""
+"""The types of array that the engine works on, and the numbers that stand for something else in them."""
 
 import math
 from typing import Any
@@ -13,6 +13,9 @@ Flags = NDArray[np.uint8]
 
 FAR = 1e30
 """Stands for infinity at the ends of a line, where quadratics can still be evaluated."""
+
+STAY = -1
+"""Stands for making no move, where a term is expected. As an index it is a table's last column."""
 
 CACHE_LINE = 64  # bytes
 

@@ -1,12 +1,11 @@
 """Selectors at work on a likelihood. One that goes by deviances is followed, and any other scanned."""
 
+from core.data.models import Goal, model_of
 from core.fits.likelihood import LikelihoodFits, Observations
 from core.inference.laws import Law
-from core.likelihood.cells import STAY
 from core.likelihood.choices import Chooser
-from core.likelihood.models import Goal, model_of
 from core.likelihood.tracing import LineTracer, OffsetLine
-from core.runtime.arrays import Floats
+from core.runtime.arrays import STAY, Floats
 from core.selection.moves import Walk
 from core.selection.procedure import Held, Procedure, Tracer
 from core.selection.scanning import Scanned

@@ -45,6 +45,9 @@ class Method(Choice):
         """Whether the model of all the terms must be fitted, however wide it is."""
         return False
 
+    def check_as_stage(self) -> None:
+        """Raises if it can't be one of several stages."""
+
     def selector(self) -> Selector:
         """The options as a value. Nothing below it reads them."""
         raise NotImplementedError

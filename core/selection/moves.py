@@ -8,19 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from core.data.design import Term
+from core.data.models import Goal, model_of, terms_of
 from core.errors import OptionError
 from core.fits import AT_THE_DATA, Fits
-from core.likelihood.models import Goal, model_of, terms_of
 from core.phrases import listed
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.selection.procedure import Held, Procedure, Selection, Step, aliased_start_warnings
 from core.selection.selector import NoSelection, Selections, Selector, first_best
 
 if TYPE_CHECKING:
     from core.fits.likelihood import LikelihoodFits, Observations
     from core.likelihood.rules import DevianceRule
-
-STAY = -1
 
 
 class _State(NamedTuple):

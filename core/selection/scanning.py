@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from core.data.models import Goal, model_of
 from core.fits import Fits
 from core.inference.laws import Law
-from core.likelihood.models import Goal, model_of
 from core.runtime.arrays import Floats, Integers
 from core.selection.procedure import Held, Procedure, Tracer
 from core.selection.selector import Selector

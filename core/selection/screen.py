@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from core.data.models import Goal, model_of, terms_of
 from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import AT_THE_DATA, Fits, TestName
-from core.likelihood.models import Goal, model_of, terms_of
 from core.phrases import counted
 from core.records import CrossValidation
 from core.runtime.arrays import Floats

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.models import Goal
 from core.errors import OptionError
 from core.fits import Fits
-from core.likelihood.models import Goal
 from core.runtime.arrays import Floats
 from core.selection.procedure import Held, Procedure, Selection
 

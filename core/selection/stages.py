@@ -9,10 +9,10 @@ import numpy as np
 
 from core.choice import Room, refuse_foreign_options
 from core.data.design import Design
+from core.data.models import Goal, model_of, terms_of
 from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import Fits
-from core.likelihood.models import Goal, model_of, terms_of
 from core.records import CrossValidation, ResultRecord
 from core.runtime.arrays import Floats
 from core.schema import OptionSet, StageOptions
@@ -126,8 +126,8 @@ class Stages(Method):
                 "Stages can't be used with a covariance. Give variances as weights, or select in one stage.",
                 option="covariance",
             )
-        if any(part.options.rule == "correlation" for part in self._parts):
-            raise OptionError("rule correlation can't be one of several stages. Remove rule.", option="rule")
+        for part in self._parts:
+            part.check_as_stage()
         return defaults
 
     def check_design(self, design: Design, room: Room) -> None:

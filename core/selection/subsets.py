@@ -8,10 +8,10 @@ import numpy as np
 
 from core.choice import Room
 from core.data.design import Design
+from core.data.models import Goal, model_of, terms_of
 from core.data.outlook import Outlook
 from core.errors import OptionError
 from core.fits import AT_THE_DATA, Fits
-from core.likelihood.models import Goal, model_of, terms_of
 from core.phrases import counted
 from core.records import CrossValidation
 from core.runtime.arrays import Floats

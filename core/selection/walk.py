@@ -7,9 +7,8 @@ import numpy as np
 
 from core.data.layout import Layout
 from core.homotopy.envelope import Envelope, best_move
-from core.homotopy.moves import STAY
 from core.homotopy.term_sets import flip, term_set
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.selection.moves import cycle_error
 from core.selection.procedure import Selection, Step
 

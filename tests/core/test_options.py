@@ -1,5 +1,6 @@
 import pytest
 
+from core.errors import OptionError
 from core.options import parse_options
 from tests.support.tables import refusal
 
@@ -36,3 +37,16 @@ def test_a_criterion_may_be_in_capitals():
 )
 def test_another_methods_option_is_pointed_to_its_counterpart(given, instead):
     assert f"Give {instead} instead" in refusal(parse_options, given).message
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"family": "binomial", "steps": 2}, "least-squares residuals"),
+        ({"family": "cox", "event": "died", "candidates": [1, 2]}, "least-squares residuals"),
+        ({"screen": 0.2, "steps": 2}, "several stages"),
+    ],
+)
+def test_the_rule_of_correlation_is_refused_where_it_has_no_meaning(options, cause):
+    with pytest.raises(OptionError, match=cause):
+        parse_options({**options, "rule": "correlation"})

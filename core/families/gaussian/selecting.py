@@ -10,7 +10,7 @@ from core.fits.least_squares import LeastSquaresFits, Regression
 from core.fits.likelihood import Observations
 from core.likelihood.outcomes import Measurements
 from core.likelihood.rows import make_rows
-from core.likelihood.spans import models_of
+from core.linear.spans import models_of
 from core.linear.system import AT_THE_DATA
 from core.linear.whitened import whitened
 from core.runtime.arrays import Integers

@@ -1,11 +1,10 @@
 """What the families that are fitted by maximum likelihood declare alike."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core.data.design import Design
-from core.errors import OptionError
 from core.families.family import Family, KeptRows, Task
 from core.families.study import Study
 from core.records import Notice, Remedy, ResultRecord
@@ -31,15 +30,6 @@ class LikelihoodFamily(Family):
     def outcome(self) -> "type[Outcome]":
         """How the likelihood sees this family's response."""
         raise NotImplementedError
-
-    def defaults(self) -> dict[str, Any]:
-        if self.options.rule == "correlation":
-            raise OptionError(
-                f"rule correlation goes by least-squares residuals, which family {self.name} doesn't have. "
-                "Remove rule: the next term is then the one that lowers the deviance most.",
-                option="rule",
-            )
-        return {}
 
     def make_study(self, task: Task, rows: Integers | None) -> Study:
         from core.families.likelihood.study import make_study

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from core.data.models import model_of, terms_of
 from core.errors import DataError, NumericalError, OptionError
 from core.families.family import Task
 from core.families.fitted import fit_of
@@ -25,7 +26,6 @@ from core.families.study import Estimates, ModelFit, NaiveTest, OrdinaryFit
 from core.families.thin_rows import ThinRows
 from core.fits.likelihood import Observations
 from core.likelihood.maximum import Maximum
-from core.likelihood.models import model_of, terms_of
 from core.likelihood.outcomes import Outcome
 from core.likelihood.profiles import signed_root
 from core.likelihood.rows import Rows, make_rows, standardised_columns

@@ -7,8 +7,8 @@ import numpy as np
 from core.homotopy.envelope import Envelope, split_interval
 from core.homotopy.fit import poll
 from core.homotopy.frontier import Frontier, OutOfRoom, push
-from core.homotopy.moves import CONSTANT, LINEAR, SQUARE, STAY
-from core.runtime.arrays import Flags, Floats, Integers
+from core.homotopy.moves import CONSTANT, LINEAR, SQUARE
+from core.runtime.arrays import STAY, Flags, Floats, Integers
 from core.runtime.jit import inlined, kernel
 from core.runtime.references import by_reference
 

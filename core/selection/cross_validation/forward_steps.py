@@ -6,9 +6,8 @@ from core.homotopy import term_sets
 from core.homotopy.envelope import split_interval
 from core.homotopy.fit import DORMANT, SIZE, Fit, move_to, reset
 from core.homotopy.frontier import Frontier, in_turn, push, restart
-from core.homotopy.moves import STAY
 from core.homotopy.vectors import add_multiple, copy
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.jit import inlined, kernel
 from core.selection.cross_validation.errors import Errors, HeldOut, note_error
 from core.selection.forward.search import ForwardSearch, score_additions

@@ -12,11 +12,11 @@ import numpy as np
 from core.homotopy.envelope import best_move, make_envelope
 from core.homotopy.frontier import make_frontier, with_room
 from core.homotopy.gram import private_copy
-from core.homotopy.moves import CONSTANT, SLACK, STAY, TABLE_ROWS
+from core.homotopy.moves import CONSTANT, SLACK, TABLE_ROWS
 from core.inference.laws import Law
 from core.inference.regions import complement, intersection, tidy
 from core.linear.system import AT_THE_DATA, Line
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.threads import per_thread
 from core.selection.cross_validation.errors import Errors, HeldOut, find_winners, make_errors, make_sweep
 from core.selection.cross_validation.folds import Fold

@@ -30,10 +30,13 @@ class ForwardMethod(Method):
     def defaults(self) -> dict[str, Any]:
         if self.options.steps is None:
             raise OptionError("Method forward needs steps, the number of terms to add.", option="steps")
-        return {"rule": self.options.rule or "rss"}
+        return {"rule": _settled_rule(self)}
 
     def check_design(self, design: Design, room: Room) -> None:
         _check_steps(design, "steps", self.options.steps or 0, room)
+
+    def check_as_stage(self) -> None:
+        _check_as_stage(self.options)
 
     def selector(self) -> Selector:
         return _forward(self.options)
@@ -69,7 +72,7 @@ class ForwardCVMethod(CrossValidated):
         if options.rule == "correlation" and options.choose == "1se":
             raise OptionError("choose 1se goes with rule rss alone. Remove rule, or choose.", option="choose")
         return {
-            "rule": options.rule or "rss",
+            "rule": _settled_rule(self),
             "candidates": sorted(set(options.candidates)),
             **super().defaults(),
         }
@@ -77,6 +80,9 @@ class ForwardCVMethod(CrossValidated):
     def check_design(self, design: Design, room: Room) -> None:
         most = max(self.options.candidates or [0])
         _check_steps(design, "candidates", most, self.training_room(design, room))
+
+    def check_as_stage(self) -> None:
+        _check_as_stage(self.options)
 
     def selector(self) -> Selector:
         candidates = tuple(self.options.candidates or ())
@@ -111,6 +117,21 @@ class ForwardCVMethod(CrossValidated):
 
 def _traced_effort(sizes: Sizes) -> Effort:
     return traced_walk_effort(sizes, sizes.steps, 0.8 * (sizes.steps + 0.1 * sizes.close_calls) ** 1.27)
+
+
+def _settled_rule(method: Method) -> str:
+    if method.options.rule == "correlation" and not method.fitting.is_least_squares:
+        raise OptionError(
+            f"rule correlation goes by least-squares residuals, which family {method.options.family} doesn't "
+            "have. Remove rule: the next term is then the one that lowers the deviance most.",
+            option="rule",
+        )
+    return method.options.rule or "rss"
+
+
+def _check_as_stage(options: OptionSet) -> None:
+    if options.rule == "correlation":
+        raise OptionError("rule correlation can't be one of several stages. Remove rule.", option="rule")
 
 
 def _forward(options: OptionSet) -> ForwardSteps:

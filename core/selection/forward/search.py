@@ -11,10 +11,10 @@ from core.homotopy.fit import Fit, make_fit, move_to, poll
 from core.homotopy.frontier import Frontier, in_turn, push, restart
 from core.homotopy.gram import Gram
 from core.homotopy.marginality import forbid_by_margins
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, STAY, make_table, measure_moves
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, make_table, measure_moves
 from core.homotopy.tree import Tree, measure_model
 from core.homotopy.vectors import copy
-from core.runtime.arrays import Flags, Floats, Integers
+from core.runtime.arrays import STAY, Flags, Floats, Integers
 from core.runtime.jit import inlined, kernel
 from core.runtime.references import by_reference
 from core.selection.forward.rivals import Rivals, load_residual, mark_challengers

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.models import Goal
 from core.fits import AT_THE_DATA, Fits
-from core.likelihood.models import Goal
 from core.records import CandidateError, CrossValidation
 from core.runtime.arrays import Floats, Integers
 from core.selection.cross_validation import Tuned

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from core.data.models import Goal, model_of, terms_of
 from core.errors import OptionError
 from core.fits import Fits, MovedData
-from core.likelihood.models import Goal, model_of, terms_of
 from core.phrases import listed, quoted
 from core.runtime.arrays import Floats
 from core.selection.procedure import Selection

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.models import Goal, terms_of
 from core.fits import Fits
-from core.likelihood.models import Goal, terms_of
 from core.records import CandidateError, CrossValidation
 from core.runtime.arrays import Floats
 from core.selection.cross_validation import Tuned

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from core.data.models import Goal
 from core.fits import Fits
 from core.fits.elastic_net import ElasticNet
 from core.fits.interpolation import cells_of
-from core.likelihood.models import Goal
 from core.runtime.arrays import Floats
 from core.selection.cross_validation.losses import Losses, held_out
 

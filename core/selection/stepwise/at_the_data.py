@@ -6,11 +6,11 @@ from core.data.layout import Layout
 from core.errors import OptionError
 from core.homotopy.envelope import FORBIDDEN
 from core.homotopy.frontier import Frontier
-from core.homotopy.moves import CONSTANT, RANK, SLACK, STAY
+from core.homotopy.moves import CONSTANT, RANK, SLACK
 from core.homotopy.term_sets import term_set
 from core.homotopy.tree import NO_TREE
 from core.records import Notice
-from core.runtime.arrays import Integers
+from core.runtime.arrays import STAY, Integers
 from core.selection.problem import Problem
 from core.selection.procedure import aliased_start_warnings
 from core.selection.stepwise.memo import TERM, forget, newest_list

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from core.errors import NumericalError
 from core.homotopy.envelope import PENALTY, Envelope
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE, STAY
-from core.runtime.arrays import Floats
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE
+from core.runtime.arrays import STAY, Floats
 from core.runtime.jit import inlined, subkernel
 from core.runtime.references import by_reference
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from core.homotopy import term_sets
 from core.homotopy.envelope import FORBIDDEN, ORIGIN_LENGTH, PENALTY, SLOPE_LENGTH
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE, STAY, TABLE_ROWS
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE, TABLE_ROWS
 from core.homotopy.vectors import copy, fill
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.jit import inlined, subkernel
 from core.runtime.references import by_reference
 

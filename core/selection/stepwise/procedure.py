@@ -10,14 +10,14 @@ from core.homotopy.envelope import make_envelope
 from core.homotopy.fit import SIZE, load_line, make_fit, residual_sum
 from core.homotopy.frontier import FIRST_CAPACITY, Frontiers, with_room
 from core.homotopy.gram import Gram, private_copy
-from core.homotopy.moves import STAY, make_table
+from core.homotopy.moves import make_table
 from core.homotopy.term_sets import term_set
 from core.homotopy.tree import forget_values, make_tree
 from core.inference.laws import Law
 from core.linear.system import AT_THE_DATA, Line
 from core.linear.whitened import whitened
 from core.records import Notice
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.control import Control
 from core.runtime.threads import per_thread
 from core.selection.problem import Problem

@@ -9,10 +9,10 @@ from core.homotopy.envelope import FORBIDDEN, Envelope, is_ever_positive, split_
 from core.homotopy.fit import DORMANT, SIZE, Fit, poll
 from core.homotopy.frontier import Frontier, in_turn, push
 from core.homotopy.marginality import forbid_by_margins
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE, STAY
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SQUARE
 from core.homotopy.tree import Tree, measure_model
 from core.homotopy.vectors import fill
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.runtime.jit import inlined, kernel, subkernel, summing
 from core.runtime.references import by_reference
 from core.selection.stepwise.criterion import MoveCosts, score, set_penalty

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from core.fits import AT_THE_DATA, Fits, TestName
-from core.runtime.arrays import Floats, Integers
+from core.runtime.arrays import STAY, Floats, Integers
 from core.selection.criteria import Criterion
-from core.selection.moves import STAY, Walk, best
+from core.selection.moves import Walk, best
 from core.selection.procedure import Procedure
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ import numpy as np
 
 from core.errors import NumericalError
 from core.homotopy.envelope import FORBIDDEN, Envelope, beats_staying, make_envelope, split_among
-from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE, STAY, TABLE_ROWS
-from core.runtime.arrays import Floats
+from core.homotopy.moves import CONSTANT, LINEAR, RANK, SLACK, SQUARE, TABLE_ROWS
+from core.runtime.arrays import STAY, Floats
 from core.runtime.jit import inlined, subkernel
 from core.runtime.references import by_reference
 

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
+from core.data.models import Models
 from core.homotopy.gram import private_copy
-from core.likelihood.models import Models
 from core.linear.full_model import FullModel, independent_columns
 from core.linear.sample import Sample
 from core.linear.system import System
