@@ -34,7 +34,7 @@ def triangular_factor(matrix: Floats, columns: Integers, response: Floats, contr
     factor = np.zeros((width, width), order="F")
     for rows in row_blocks(len(matrix), width, control):
         block = np.empty((len(response[rows]), width), order="F")
-        block[:, :-1], block[:, -1] = matrix[rows].take(columns, axis=1), response[rows]
+        block[:, :-1], block[:, -1] = matrix[rows, columns], response[rows]
         factor = lapack.dtpqrt(0, min(width, 16), factor, block, overwrite_a=True, overwrite_b=True)[0]
     return factor
 
