@@ -196,9 +196,21 @@ class Curves:
         term, models = (model ^ neighbour).bit_length() - 1, self.models
         if models.has_aliases and abs(models.rank_gained(neighbour, term)) != models.widths[term]:
             return None
-        scores = self._scores.get((neighbour, t))
-        if scores and scores.statistics[term, MAX_CHANGE] < _TRUSTED_MAX_CHANGE:
-            return scores.steps[term, : models.rank(model)].copy()
+        if (here := self._step(neighbour, term, t)) is None:
+            return None
+        rank, points = models.rank(model), self._points[model]
+        start, statistic = here[0][:rank].copy(), here[1]
+        there = points and self._step(neighbour, term, nearest := _nearest(points, t))
+        if there and there[1] / 2 < statistic < 2 * there[1]:
+            # The step errs as it did at the nearest fit, in proportion to its square.
+            start += statistic / there[1] * (points[nearest].coefficients - there[0][:rank])
+        return start
+
+    def _step(self, model: int, term: int, t: float) -> tuple[Floats, float] | None:
+        """The coefficients that a move's step reaches, and its statistic."""
+        scores = self._scores.get((model, t))
+        if scores and scores.statistics.item(term, MAX_CHANGE) < _TRUSTED_MAX_CHANGE:
+            return scores.steps[term], scores.statistics.item(term, CONSTANT)
         return None
 
     def _carried_over(self, columns: Integers, coefficients: Floats, model: int) -> Floats:
@@ -208,7 +220,7 @@ class Curves:
 
     def _along_the_line(self, model: int, t: float) -> Floats:
         points = self._points[model]
-        nearest = min(points, key=lambda known: abs(known - t))
+        nearest = _nearest(points, t)
         start = points[nearest].coefficients + (t - nearest) * points[nearest].tangent
         if opposite := points.get(2 * t - nearest):  # the cubic through both, at its middle
             start += opposite.coefficients + (nearest - t) * opposite.tangent
@@ -220,12 +232,16 @@ class Curves:
         """Come to t in shorter strides from the nearest fit, or from the data."""
         if t and halvings:
             self.fit(model, 0.0)
-            nearest = min(self._points[model], key=lambda known: abs(known - t))
+            nearest = _nearest(self._points[model], t)
             for stop in ((nearest + t) / 2, t):
                 point = self._maximise(model, stop, self._along_the_line(model, stop))
                 point = self._keep(model, stop, point or self._approach(model, stop, halvings - 1))
             return self._points[model][t]
         raise no_convergence(self.models.names(model))
+
+
+def _nearest(points: dict[float, Point], t: float) -> float:
+    return min(points, key=lambda known: abs(known - t))
 
 
 def _room_for(columns: Integers) -> int:

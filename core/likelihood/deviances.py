@@ -98,6 +98,13 @@ def rough_max_change(work: Workspace, columns: Integers, step: Floats) -> float:
     return total
 
 
+@kernel
+def add_columns(target: Floats, matrix: Floats, columns: Integers, multiples: Floats) -> None:
+    """target += multiples·matrix[columns], which reads no other column and copies none."""
+    for start in range(0, len(target), _STRIDE):
+        _add_columns(target, matrix, slice(start, start + _STRIDE), columns, multiples)
+
+
 @subkernel
 def _add_columns(target: Floats, matrix: Floats, rows: slice, columns: Integers, multiples: Floats) -> None:
     whole, part = len(columns) // 4 * 4, target[rows]

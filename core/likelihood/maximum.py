@@ -36,7 +36,7 @@ class Maximum:
         self.deviance = max(evaluate(self.work, self.columns, self.coefficients, 0.0), 0.0)
         self.groups = rows.outcome.informative_groups(self.work)
         self.information = self.information_of(self.columns)
-        score = (rows.likelihood.columns @ self.work.residuals)[self.columns]
+        score = np.array([rows.likelihood.columns[column] @ self.work.residuals for column in self.columns])
         last_step = self.information.solve(score)  # which a fit that ran away has not taken
         if (
             not np.abs(rows.combine(self.columns, last_step)[self.groups >= 0]).max(initial=0.0)

@@ -10,7 +10,7 @@ from core.data.design import Design
 from core.data.models import Models
 from core.homotopy.gram import is_complete
 from core.likelihood.curves import Curves, Point
-from core.likelihood.deviances import Likelihood
+from core.likelihood.deviances import Likelihood, add_columns
 from core.likelihood.normal import round_columns
 from core.likelihood.outcomes import Outcome
 from core.linear.equations import Equations, normal_equations
@@ -45,9 +45,11 @@ class Rows:
 
     def combine(self, columns: Integers, weights: Floats) -> Floats:
         """X[:, columns]·weights"""
-        by_column = np.zeros(len(self.likelihood.columns))
-        by_column[columns] = weights
-        return by_column @ self.likelihood.columns
+        total = np.zeros(len(self.likelihood.offset))
+        add_columns(
+            total, self.likelihood.columns, np.ascontiguousarray(columns), np.ascontiguousarray(weights)
+        )
+        return total
 
     def shifted(self, offset: Floats) -> Self:
         """With more added to every model's linear predictor."""
@@ -59,7 +61,8 @@ def standardised_columns(design: Design, outcome: Outcome, rows: Integers) -> Sa
     if not outcome.fits_intercept:  # its column still shows which others are constant or aliased
         options = options.model_copy(update={"intercept": True})
     any_response = np.arange(len(design.response), dtype=float)
-    sample = standardise(replace(design, response=any_response, options=options), rows)
+    is_whole = np.array_equal(rows, any_response)  # then the values need no copy
+    sample = standardise(replace(design, response=any_response, options=options), None if is_whole else rows)
     blocks = (
         outcome.blocks if rows is outcome.rows else None if design.strata is None else design.strata[rows]
     )
