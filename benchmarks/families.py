@@ -12,8 +12,7 @@ import numpy as np
 
 from benchmarks.jobs import duration, print_row, spread, timed, verdict
 from benchmarks.peers import r_step_likelihood
-from benchmarks.peers.release import RELEASE, released
-from benchmarks.peers.release import timed as timed_here
+from benchmarks.peers.release import RELEASE, released, take_turns
 from benchmarks.responses import options_for, response
 from core import Control, Result, analyze, warm_up
 
@@ -71,19 +70,9 @@ def _beside_the_release() -> None:
     )
     with released() as timed_there:
         for job in BESIDE_THE_RELEASE:
-            request = job.table(0), None, job.options
-            (ours, found), (theirs, expected) = timed_here(*request), timed_there(*request)
-            assert found.keys() == expected.keys(), "the release selected another model"
-            gaps = [abs(value - (expected[name] or 0)) for name, value in found.items() if value is not None]
-            ratio, times = ours / theirs, map(duration, (ours, theirs))
-            print_row(
-                job,
-                len(found),
-                *times,
-                f"{ratio:.2f}",
-                verdict(ratio, job.target),
-                f"{max(gaps, default=0):.0e}",
-            )
+            ours, theirs, ratio, count, gap = take_turns(timed_there, job.table(0), None, job.options)
+            times = map(duration, (ours, theirs))
+            print_row(job, count, *times, f"{ratio:.2f}", verdict(ratio, job.target), f"{gap:.0e}")
 
 
 def _compare(job: Job) -> None:

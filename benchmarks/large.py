@@ -5,14 +5,13 @@ sizes. Without any, all of them run. Times are the processor's.
 """
 
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
 from benchmarks.engine import CROSS_VALIDATION, FORWARD, LARGE_STEPWISE, STEPWISE, TALL, WIDE
 from benchmarks.jobs import Job, duration, print_row, run_parts, seconds, verdict
 from benchmarks.peers import r_step
-from benchmarks.peers.release import RELEASE, released, timed
+from benchmarks.peers.release import RELEASE, released, take_turns, timed
 
 TWO_FACTORS = Job(4000, 1, 1, levels=(190, 200), true_factors=2)
 # The shape of the Ames housing data, where most factors have few levels.
@@ -20,7 +19,6 @@ MANY_FACTORS = Job(1500, 35, 15, levels=tuple(np.geomspace(2, 25, 40).round().as
 
 
 def release() -> None:
-    """The two take turns for three seconds, and at least five times, so that both meet the same noise."""
     print_row("job", "poststep", RELEASE, "ratio", "target", "largest gap in p", header=True)
     with released() as before:
         for job, target in (
@@ -30,14 +28,7 @@ def release() -> None:
             (replace(FORWARD, options={"steps": 80}), 1),
             (Job(1000, 400, 10), 1),
         ):
-            X, y = job.data(0)
-            rounds: list[tuple[float, float]] = []
-            while np.sum(rounds) < 3 or len(rounds) < 5:
-                (ours, now), (theirs, then) = timed(X, y, job.request), before(X, y, job.request)
-                rounds.append((ours, theirs))
-            assert now.keys() == then.keys(), "the release selected another model"
-            gap = max(abs((now[name] or 0) - (then[name] or 0)) for name in now)
-            ratio, times = median(one / other for one, other in rounds), np.median(rounds, axis=0)
+            *times, ratio, _, gap = take_turns(before, *job.data(0), job.request)
             print_row(job, *map(duration, times), f"{ratio:.2f}", verdict(ratio, target), f"{gap:.0e}")
 
 

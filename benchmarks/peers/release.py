@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 RELEASE = "d94befc"
 _LARGE_JOB_SECONDS = 0.1
@@ -48,6 +49,28 @@ def released() -> Iterator[Callable[[Any, Any, dict[str, Any]], Timed]]:
                 return pickle.load(process.stdout)
 
             yield ask
+
+
+class Turns(NamedTuple):
+    """Medians over the rounds."""
+
+    ours: float
+    theirs: float
+    ratio: float
+    coefficients: int
+    largest_gap: float  # between the two p-values of a coefficient
+
+
+def take_turns(theirs: Callable[..., Timed], *request: Any) -> Turns:
+    """For three seconds and five rounds, or else a minute, so that both meet the same noise."""
+    rounds: list[tuple[float, float]] = []
+    while (spent := sum(map(sum, rounds))) < 3 or (len(rounds) < 5 and spent < 60):
+        (one, now), (other, then) = timed(*request), theirs(*request)
+        rounds.append((one, other))
+    assert now.keys() == then.keys(), "the release selected another model"
+    gap = max((abs((now[name] or 0) - (then[name] or 0)) for name in now), default=0.0)
+    ones, others = zip(*rounds, strict=True)
+    return Turns(median(ones), median(others), median(one / other for one, other in rounds), len(now), gap)
 
 
 def _answer_requests() -> None:
