@@ -27,6 +27,11 @@ def release() -> None:
             *((job, 1) for job in (CROSS_VALIDATION, STEPWISE, LARGE_STEPWISE, FORWARD, WIDE, TALL)),
             (replace(FORWARD, options={"steps": 80}), 1),
             (Job(1000, 400, 10), 1),
+            (Job(250, 50, 5, {"method": "lasso", "penalty": 0.1, "sigma": 1}), 1),
+            (Job(1000, 200, 20, {"method": "lasso_cv"}), 1),
+            (Job(150, 50, 20, {"robust": True}), 1),
+            (Job(150, 50, 20, {"conditioning": "carve"}), 1),
+            (Job(150, 50, 20, {"conditioning": "hybrid"}), 1),
         ):
             *times, ratio, _, gap = take_turns(before, *job.data(0), job.request)
             print_row(job, *map(duration, times), f"{ratio:.2f}", verdict(ratio, target), f"{gap:.0e}")
