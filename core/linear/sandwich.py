@@ -8,6 +8,7 @@ from core.linear.algebra import row_blocks
 from core.linear.leverage import Basis, leave_out
 from core.linear.noise_covariance import ProjectedCovariance
 from core.linear.refit import Refit
+from core.linear.sample import Sample
 from core.linear.system import Line
 from core.notices import notice_about
 from core.records import Notice
@@ -15,6 +16,7 @@ from core.runtime.arrays import Floats, Integers
 from core.runtime.control import Control
 
 _NOTABLE_SHARE = 0.05  # of a coefficient's variance under independent noise
+_CLEAR_OF_ROUNDING = 1e-4
 
 
 class Sandwich:
@@ -98,3 +100,20 @@ class UnprojectedSandwich(Sandwich):
             return Line(fit.columns, weights, self.times(columns @ weights))
 
         return noise_covariance._replace(line=line)
+
+
+def simple_variances(sample: Sample, columns: list[int], slopes: Floats, control: Control) -> Floats:
+    """HC3 for each column's slope beside the intercept alone, all in one pass.
+
+    Zero where a row has a leverage near 1 or the variance nearly vanishes: those need a `Sandwich`.
+    """
+    variances, least_share = np.zeros(len(columns)), np.ones(len(columns))
+    for rows in row_blocks(len(sample.matrix), 4 * len(columns) + 1, control):
+        values = sample.matrix[rows, columns]
+        shares = 1 - sample.matrix[rows, :1] ** 2 - values**2
+        scores = (
+            values * (sample.response[rows, None] - values * slopes) / shares.clip(min=_CLEAR_OF_ROUNDING)
+        )
+        variances += np.einsum("ij,ij->j", scores, scores)
+        least_share = np.minimum(least_share, shares.min(axis=0))
+    return variances * (np.minimum(least_share, variances * len(sample.matrix)) > _CLEAR_OF_ROUNDING)

@@ -10,6 +10,7 @@ from core.linear.noise_level import EXACT_FIT, NoiseLevel
 from core.notices import notice_about
 from core.phrases import counted
 from core.records import Noise, NoiseSource, Notice, Remedy
+from core.runtime.arrays import Floats
 from core.schema import OptionSet
 from core.selection.effort import Sizes
 
@@ -52,6 +53,10 @@ class NoiseModel(Choice):
         from core.linear.noise_covariance import OneVariance
 
         return OneVariance(problem.noise.sigma, problem.noise.pivot_df, len(problem.sample.response))
+
+    def simple_variances(self, problem: "Problem", columns: list[int], slopes: Floats) -> Floats:
+        """Of each column's ordinary slope beside the intercept alone. Zero where that needs a full fit."""
+        return (1 - slopes**2) / (len(problem.sample.response) - 2)
 
     def ordinary_covariance(self, problem: "Problem", fit: "Refit") -> "NoiseCovariance":
         """The noise as ordinary regression sees it, from the residuals of `fit`, which are not all zero."""

@@ -13,6 +13,7 @@ from core.noise.model import NoiseModel, freedom
 from core.noise.residual import fallback_level, residual_level
 from core.phrases import counted, quoted
 from core.records import Noise, NoiseSource, Notice
+from core.runtime.arrays import Floats
 from core.schema import OptionSet
 from core.selection.effort import Sizes
 
@@ -68,6 +69,11 @@ class Robust(NoiseModel):
             full_basis(sample.matrix, full_model), full_model.residuals, sample.clusters, problem.control
         )
 
+    def simple_variances(self, problem: "Problem", columns: list[int], slopes: Floats) -> Floats:
+        from core.linear.sandwich import simple_variances
+
+        return simple_variances(problem.sample, columns, slopes, problem.control)
+
     def ordinary_covariance(self, problem: "Problem", fit: "Refit") -> "NoiseCovariance":
         from core.linear.leverage import Basis
         from core.linear.sandwich import Sandwich
@@ -118,6 +124,9 @@ class Clustered(Robust):
                 option="cluster",
                 column=self.options.cluster,
             )
+
+    def simple_variances(self, problem: "Problem", columns: list[int], slopes: Floats) -> Floats:
+        return np.zeros(len(columns))
 
     def record(self, problem: "Problem") -> Noise:
         assert problem.sample.clusters is not None

@@ -130,17 +130,18 @@ class LeastSquares:
 
     def simple_tests(self, terms: list[int]) -> dict[int, NaiveTest]:
         sample, df = self.problem.sample, len(self.problem.sample.response) - 2
-        if self._task.noise.is_sandwich or not sample.has_intercept or df <= 0:
+        if not sample.has_intercept or df <= 0:
             return {}
         columns = sample.columns_in(
             [term for term in terms if (own := sample.terms[term]).width == 1 and not own.margins]
         )
+        slopes = self.problem.system.cross[columns]  # each is the column's correlation with the response
+        variances = self._task.noise.simple_variances(self.problem, columns, slopes)
         figures = {}
-        for column in columns:
-            correlation, scale = self.problem.system.cross.item(column), sample.scales.item(column)
-            if scale and abs(correlation) < _CLOSE_FIT:
+        for column, slope, variance in zip(columns, slopes.tolist(), variances.tolist(), strict=True):
+            if (scale := sample.scales.item(column)) and abs(slope) < _CLOSE_FIT and variance > 0:
                 unit = sample.response_scale / scale
-                figures[column] = correlation * unit, math.sqrt((1 - correlation**2) / df) * unit
+                figures[column] = slope * unit, math.sqrt(variance) * unit
         return wald_tests(figures, df, self._task.design.options.confidence)
 
     def perturbed(self, multiple: float, random: np.random.Generator) -> "LeastSquares":
