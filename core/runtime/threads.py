@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
-from threadpoolctl import LibController, ThreadpoolController
+from threadpoolctl import ThreadpoolController
 
 from core.runtime.control import Control
 
@@ -74,16 +74,14 @@ class _BlasLimit:
     so it is lifted only when the last analysis ends."""
 
     def __init__(self) -> None:
-        self._lock, self._users, self._before = threading.Lock(), 0, list[tuple[LibController, int]]()
+        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self._lock:
             if self._users == 0:
-                counts = [(library, library.num_threads) for library in _libraries()]
-                self._before = [(library, count) for library, count in counts if count != 1]
-                for library, _ in self._before:
-                    library.set_num_threads(1)
+                # Unlike setting the counts directly, this lets another thread set them next time.
+                self._limit.enter_context(_libraries().limit(limits=1))
             self._users += 1
         try:
             yield
@@ -91,14 +89,13 @@ class _BlasLimit:
             with self._lock:
                 self._users -= 1
                 if self._users == 0:
-                    for library, count in self._before:
-                        library.set_num_threads(count)
+                    self._limit.close()
 
 
 @cache
-def _libraries() -> list[LibController]:
+def _libraries() -> ThreadpoolController:
     import_module("scipy.linalg")  # It brings a BLAS of its own, and only a loaded one can be limited.
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+    return ThreadpoolController().select(user_api="blas")
 
 
 single_threaded_blas = _BlasLimit()

@@ -3,10 +3,13 @@ import os
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from threadpoolctl import threadpool_info
 
 from core import Control, Stopped, analysis, analyze
+from core.runtime.threads import single_threaded_blas
 from core.selection.stepwise import procedure as stepwise
 from tests.support import designs
 
@@ -56,3 +59,20 @@ def test_a_stop_from_another_thread_interrupts_a_kernel(monkeypatch):
 
 def test_the_example_in_the_docstring_is_true():
     assert doctest.testmod(analysis) == (0, 4)
+
+
+def test_blas_is_held_to_one_thread_from_any_thread():
+    """A worker computes outside its main thread. More would change the rounding, and spin between jobs."""
+
+    def counts():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    def counts_while_held():
+        with single_threaded_blas():
+            return counts()
+
+    assert counts_while_held() == {1}  # as in warming up
+    usual = counts()
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(counts_while_held).result() == {1}
+        assert counts() == usual
