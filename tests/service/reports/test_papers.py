@@ -66,6 +66,11 @@ def test_a_level_has_its_counts_and_both_ratios(logistic):
     [
         ("gaussian", lambda f: smf.wls(f"score ~ {f}", DATA, weights=DATA["w"]).fit(), {"weights": "w"}),
         (
+            "gaussian",
+            lambda f: smf.wls(f"score ~ {f}", DATA, weights=DATA["w"]).fit(cov_type="HC3", use_t=True),
+            {"weights": "w", "robust": True},
+        ),
+        (
             "poisson",
             lambda f: smf.poisson(f"visits ~ {f}", DATA, offset=DATA["years"]).fit(disp=False),
             {"offset": "years"},
