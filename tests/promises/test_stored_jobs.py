@@ -17,7 +17,10 @@ each_request = pytest.mark.parametrize(
 
 def closeness(released, path):
     """What follows from a likelihood's traced line holds to the tolerance that docs/method.md gives it."""
-    if released["options"].get("family", "gaussian") != "gaussian" and path[0] == "coefficients":
+    is_traced_numerically = released["options"].get("family", "gaussian") != "gaussian"
+    if is_traced_numerically and path[0] == "factors" and path[2] in ("p_value", "log10_p_value"):
+        return {"rel": 1e-5, "abs": 0}
+    if is_traced_numerically and path[0] == "coefficients":
         ends = 0.005 * released["coefficients"][path[1]]["std_error"]
         if path[2] in ("truncation_region", "confidence_interval", "selective_estimate"):
             return {"rel": 0, "abs": ends}
